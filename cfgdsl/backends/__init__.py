@@ -1,0 +1,1 @@
+"""Solving a Problem, and comparing the ways to do so."""

@@ -1,0 +1,1 @@
+"""The built-in solvers: propagation with search, and branch-and-price."""

@@ -1,0 +1,1 @@
+"""Grammars: reading, normal form, unrolling, automata and filters."""

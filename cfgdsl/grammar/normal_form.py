@@ -1,0 +1,60 @@
+"""A grammar in Chomsky normal form, with its conditions and costs."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+# Sorted, disjoint ranges that include both ends.
+Ranges = tuple[tuple[int, int], ...]
+UNBOUNDED = 2**31 - 1
+EVERYTHING: Ranges = ((0, UNBOUNDED),)
+
+
+class Condition(NamedTuple):
+    """Where a rule applies, in terms of the positions that its head covers."""
+
+    lengths: Ranges = EVERYTHING
+    starts: Ranges = EVERYTHING
+    ends: Ranges = EVERYTHING  # start + length
+    within: Ranges = EVERYTHING  # one of these ranges holds the whole span
+
+    def allows(self, start: int, length: int) -> bool:
+        end = start + length
+        return (
+            any(low <= length <= high for low, high in self.lengths)
+            and any(low <= start <= high for low, high in self.starts)
+            and any(low <= end <= high for low, high in self.ends)
+            and any(low <= start and end - 1 <= high for low, high in self.within)
+        )
+
+
+ALWAYS = Condition()
+
+
+class PairRule(NamedTuple):
+    """head -> left right, as indices of nonterminals."""
+
+    head: int
+    left: int
+    right: int
+    condition: Condition = ALWAYS
+    cost: int = 0
+
+
+class LeafRule(NamedTuple):
+    """head -> terminal, as indices of a nonterminal and a terminal."""
+
+    head: int
+    terminal: int
+    condition: Condition = ALWAYS
+    cost: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class NormalForm:
+    """Nonterminal 0 is the start. A word costs what its cheapest derivation costs."""
+
+    terminals: tuple[str, ...]
+    nonterminals: tuple[str, ...]
+    pairs: tuple[PairRule, ...]
+    leaves: tuple[LeafRule, ...]
+    empty_cost: int | None = None  # None if the empty word is not in the language

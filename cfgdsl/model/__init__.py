@@ -1,0 +1,1 @@
+"""The modelling API, the frozen Problem, the Result and the solution checker."""

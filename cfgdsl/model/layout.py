@@ -1,0 +1,32 @@
+"""How a model's variables read as a roster. Reports use this; solvers never do."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from cfgdsl.arrays import Ints
+
+MINUTES_PER_DAY = 24 * 60
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    people: tuple[str, ...]
+    cells: Ints  # the variable of each person (row) and position (column)
+    title: str = ""
+    step: int | None = None  # minutes per position; None if positions are not times
+    first_day: datetime.date | None = None
+    minutes: Mapping[str, int] = field(default_factory=dict)  # worked per cell, by symbol
+    idle: str | None = None  # the symbol for being away: "rest" or "off"
+
+    def when(self, position: int) -> str:
+        """The position as a planner names it: '12:15', 'Mon 2027-01-04' or 'day 3'."""
+        if self.step is None:
+            return f"position {position}"
+        day, minute = divmod(position * self.step, MINUTES_PER_DAY)
+        clock = f"{minute // 60:02}:{minute % 60:02}" if self.step < MINUTES_PER_DAY else ""
+        if clock and self.cells.shape[1] * self.step <= MINUTES_PER_DAY:
+            return "24:00" if day else clock
+        if self.first_day is None:
+            return f"day {day + 1} {clock}".rstrip()
+        return f"{self.first_day + datetime.timedelta(day):%a %Y-%m-%d} {clock}".rstrip()

@@ -1,0 +1,1 @@
+"""The grammar constraint inside other solvers' models."""
