@@ -1,0 +1,115 @@
+"""The parts of a decomposed Problem.
+
+A row's *slots* are its cells, then the 0/1 indicators that its cells alone define. A *literal*
+is slot * width + the index of a value. A *word* holds one literal for each slot.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cfgdsl.arrays import Bools, Floats, Ints, Longs
+from cfgdsl.model.problem import ITSELF, Extremum, Problem, Spells
+
+
+class Entries(NamedTuple):
+    """What each literal, or each integer, adds to the links: item k owns first[k]:first[k + 1]."""
+
+    first: Ints
+    link: Ints
+    weight: Floats
+
+
+class Links(NamedTuple):
+    """low <= sum <= high, at a price for each unit under or over. Infinite prices are hard."""
+
+    low: Floats
+    high: Floats
+    under: Floats
+    over: Floats
+
+    def penalties(self, sums: Floats) -> Floats:
+        short, extra = self.low - sums, sums - self.high
+        price = np.where(short > 0, self.under, np.where(extra > 0, self.over, 0.0))
+        return np.asarray(price * np.maximum(np.maximum(short, extra), 0.0))
+
+
+class Limit(NamedTuple):
+    """A link that concerns one row alone."""
+
+    literals: Ints
+    weights: Longs
+    low: float
+    high: float
+    under: float
+    over: float
+
+
+class Indicator(NamedTuple):
+    """The slot takes its second value just when the word holds one of the literals."""
+
+    slot: int
+    literals: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Interchangeable rows: swapping two of them changes neither legality nor cost."""
+
+    members: Ints  # the variable of each row and slot
+    length: int  # the number of cells
+    values: Longs  # what a cell's value indices stand for
+    width: int
+    allowed: Bools  # by literal
+    costs: Floats  # by literal
+    spells: tuple[Spells, ...]
+    indicators: tuple[Indicator, ...]
+    limits: tuple[Limit, ...]
+    entries: Entries
+
+    @property
+    def slots(self) -> int:
+        return int(self.members.shape[1])
+
+    def values_of(self, word: Ints) -> Longs:
+        values = (word % self.width).astype(np.int64)
+        values[: self.length] = self.values[values[: self.length]]
+        return values
+
+
+class Integers(NamedTuple):
+    """The variables outside every row. Each may take any whole number between its bounds."""
+
+    variables: Ints
+    low: Floats
+    high: Floats
+    costs: Floats
+    entries: Entries
+
+
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    problem: Problem
+    groups: tuple[Group, ...]
+    links: Links
+    integers: Integers
+    extrema: tuple[Extremum, ...]  # linked as inequalities, which the objective makes tight
+    constant: int
+
+    def assemble(self, words: Sequence[Sequence[Ints]], integers: Floats) -> Longs:
+        """A value for every variable, from each group's words and the integers' values."""
+        values = np.zeros(len(self.problem.domains), dtype=np.int64)
+        for group, group_words in zip(self.groups, words, strict=True):
+            for variables, word in zip(group.members, group_words, strict=True):
+                values[variables] = group.values_of(word)
+        values[self.integers.variables] = integers
+        for extremum in self.extrema:
+            sums = []
+            for terms, offset in zip(extremum.sums, extremum.offsets, strict=True):
+                taken = values[terms.variables]
+                factors = np.where(terms.values == ITSELF, taken, taken == terms.values)
+                sums.append(offset + int(factors @ terms.weights))
+            values[extremum.target] = max(sums) if extremum.largest else min(sums)
+        return values
