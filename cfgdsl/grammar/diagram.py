@@ -35,6 +35,11 @@ def diagram(language: Language, n: int, max_states: int) -> Diagram | None:
     return determinise(graph, max_states) if len(graph.start) else _no_words(n)
 
 
+def state_limit(language: Language) -> int:
+    """The stated limit on a diagram. Unrolling an automaton takes far less than determinising."""
+    return (limits.DIAGRAM if language.automaton is None else limits.UNROLLED).value
+
+
 class _Futures(NamedTuple):
     """For each state of the automaton, at one position: what can still follow."""
 
