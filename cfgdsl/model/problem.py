@@ -4,11 +4,14 @@ Variables are numbered from 0 and take integers; a symbol is its index in `Probl
 Every cost is an integer to be minimised. `Problem.reported` gives it in the user's terms.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
 
 from cfgdsl.arrays import Ints, Longs
 from cfgdsl.errors import Location
@@ -115,6 +118,17 @@ class Lex:
 Constraint = Spells | Linear | AnyOf | Extremum | AllDifferent | Table | Lex
 
 
+def scope(constraint: Constraint) -> Ints:
+    """The variables that a constraint reads, maybe with repeats. A target is not among them."""
+    if isinstance(constraint, Linear):
+        return constraint.terms.variables
+    if isinstance(constraint, Extremum):
+        return np.concatenate([terms.variables for terms in constraint.sums])
+    if isinstance(constraint, Lex):
+        return np.concatenate([constraint.first, constraint.second])
+    return constraint.variables
+
+
 @dataclass(frozen=True, eq=False, slots=True)
 class Cost:
     """One named part of the objective."""
@@ -133,6 +147,18 @@ class Block:
     shape: tuple[int, ...]  # () for a single variable
     symbolic: bool
     defined: bool = False  # targets of AnyOf or Extremum: the other variables determine them
+
+    @property
+    def indices(self) -> Ints:
+        last = self.first + math.prod(self.shape)
+        return np.arange(self.first, last, dtype=np.int32).reshape(self.shape)
+
+    def name_of(self, variable: int) -> str:
+        """As the user writes it: 'y' or 'x[0, 3]'."""
+        if not self.shape:
+            return self.name
+        place = np.unravel_index(variable - self.first, self.shape)
+        return f"{self.name}[{', '.join(map(str, place))}]"
 
 
 @dataclass(frozen=True, eq=False)

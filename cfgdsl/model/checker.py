@@ -1,0 +1,154 @@
+"""Judges a solution by the plain meaning of each constraint. No solver's logic is used here."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from cfgdsl.arrays import Longs
+from cfgdsl.grammar.language import Language, Verdict
+from cfgdsl.model.breaches import Breach, Finding, Narrator
+from cfgdsl.model.problem import (
+    ITSELF,
+    AllDifferent,
+    AnyOf,
+    Extremum,
+    Lex,
+    Linear,
+    Problem,
+    Spells,
+    Table,
+    Terms,
+)
+
+
+def evaluate(terms: Terms, values: Longs) -> int:
+    taken = values[terms.variables]
+    return int(terms.weights @ np.where(terms.values == ITSELF, taken, taken == terms.values))
+
+
+def with_definitions(problem: Problem, values: Longs) -> Longs:
+    """A copy in which every defined variable has the value that the others give it."""
+    values = np.array(values, np.int64)
+    for each in problem.constraints:
+        if isinstance(each, AnyOf):
+            values[each.target] = (values[each.variables] == each.values).any()
+        elif isinstance(each, Extremum):
+            pick = max if each.largest else min
+            values[each.target] = pick(
+                offset + evaluate(terms, values)
+                for terms, offset in zip(each.sums, each.offsets, strict=True)
+            )
+    return values
+
+
+class Verification:
+    """What the rules say of one roster."""
+
+    def __init__(self, problem: Problem, values: Longs) -> None:
+        self.problem = problem
+        self.values = with_definitions(problem, values)
+        self._broken: list[Finding] = []
+        self._charged: list[Finding] = []
+        self._costs: dict[str, int] = {}
+        self._verdicts: dict[tuple[Language, tuple[str, ...]], Verdict] = {}
+        self._narrator = Narrator(problem, self.values)
+        self._strays = self._outside_domains()
+        for cost in problem.costs:
+            self._charge(cost.origin.label, cost.constant + evaluate(cost.terms, self.values))
+        for constraint in problem.constraints:
+            if isinstance(constraint, Linear):
+                self._check_linear(constraint)
+            elif isinstance(constraint, Spells):
+                self._check_spells(constraint)
+            elif isinstance(constraint, AllDifferent | Table | Lex) and not self._holds(constraint):
+                self._broken.append(Finding(constraint))
+        self.cost = sum(self._costs.values())
+
+    @property
+    def valid(self) -> bool:
+        """Whether every hard rule holds."""
+        return not self._broken and not self._strays
+
+    @property
+    def objective(self) -> int | float:
+        return self.problem.reported(self.cost)
+
+    @property
+    def breakdown(self) -> dict[str, int | float]:
+        """The objective by rule."""
+        return {label: self.problem.reported(cost) for label, cost in self._costs.items()}
+
+    @cached_property
+    def breaches(self) -> tuple[Breach, ...]:
+        """Each place where a hard rule is broken."""
+        return (*map(self._narrator.stray, self._strays), *self._narrator.tell(self._broken))
+
+    @cached_property
+    def penalties(self) -> tuple[Breach, ...]:
+        """Each place where a soft rule is not met, with its cost."""
+        return tuple(self._narrator.tell(self._charged))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "valid": self.valid,
+            "objective": self.objective,
+            "breakdown": self.breakdown,
+            "breaches": [breach.to_dict() for breach in self.breaches],
+            "penalties": [penalty.to_dict() for penalty in self.penalties],
+        }
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def __repr__(self) -> str:
+        verdict = "valid" if self.valid else f"{len(self.breaches)} breaches"
+        return f"<Verification: {verdict}, objective {self.objective}>"
+
+    def _charge(self, label: str, cost: int) -> None:
+        self._costs[label] = self._costs.get(label, 0) + cost
+
+    def _outside_domains(self) -> list[int]:
+        pairs = enumerate(zip(self.values.tolist(), self.problem.domains, strict=True))
+        return [variable for variable, (value, domain) in pairs if value not in domain]
+
+    def _check_linear(self, linear: Linear) -> None:
+        total = evaluate(linear.terms, self.values)
+        short = 0 if linear.low is None else linear.low - total
+        excess = 0 if linear.high is None else total - linear.high
+        for distance, weight, is_short in (short, linear.under, True), (excess, linear.over, False):
+            cost = max(distance, 0) * (weight or 0)
+            if weight is not None:
+                self._charge(linear.origin.label, cost)
+            if cost:
+                self._charged.append(Finding(linear, cost, total, is_short))
+            elif distance > 0 and weight is None:
+                self._broken.append(Finding(linear, None, total, is_short))
+
+    def _check_spells(self, spells: Spells) -> None:
+        terminals = dict(zip(spells.values, spells.language.terminals, strict=True))
+        taken: Sequence[int] = self.values[spells.variables].tolist()
+        if foreign := [at for at, value in enumerate(taken) if value not in terminals]:
+            self._broken.append(Finding(spells, positions=tuple(foreign[:1])))
+            return
+        word = tuple(map(terminals.__getitem__, taken))
+        if (spells.language, word) not in self._verdicts:
+            self._verdicts[spells.language, word] = spells.language.judge(word)
+        cost, positions = self._verdicts[spells.language, word]
+        if cost is None:
+            self._broken.append(Finding(spells, positions=positions))
+        elif spells.weight:
+            self._charge(spells.origin.label, spells.weight * cost)
+            if cost:
+                self._charged.append(Finding(spells, spells.weight * cost, positions=positions))
+
+    def _holds(self, constraint: AllDifferent | Table | Lex) -> bool:
+        if isinstance(constraint, Lex):
+            first = self.values[constraint.first].tolist()
+            second = self.values[constraint.second].tolist()
+            return bool(first < second if constraint.strict else first <= second)
+        taken = self.values[constraint.variables]
+        if isinstance(constraint, AllDifferent):
+            return len(set(taken.tolist())) == len(taken)
+        return bool((constraint.tuples == taken).all(axis=1).any()) == constraint.allowed

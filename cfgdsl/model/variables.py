@@ -1,0 +1,235 @@
+"""Variables, alone and in arrays that slice as NumPy's do."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cfgdsl.arrays import Ints
+from cfgdsl.errors import InputError
+from cfgdsl.model.expressions import (
+    Bounds,
+    Comparison,
+    Condition,
+    Expression,
+    check_owner,
+    refuse_truth_value,
+)
+from cfgdsl.model.origins import origin_of
+from cfgdsl.model.problem import ITSELF, Terms
+from cfgdsl.model.space import Domain, Space, Value
+from cfgdsl.model.sums import Exact, Number, Sum, check_size, combine, exact, make_terms
+
+_NOT_A_NUMBER = "Count symbols with x == 'a' or .count('a'), or weigh them with .sum({'a': 8})."
+
+
+class Variable(Expression):
+    """One decision, over symbols or over integers."""
+
+    __slots__ = ("_domain", "index")
+
+    def __init__(self, space: Space, index: int, domain: Domain) -> None:
+        super().__init__(space)
+        self.index = index
+        self._domain = domain
+
+    def _operand(self) -> Expression:
+        if self._domain.symbolic:
+            raise InputError(f"{self!r} takes symbols, which are not numbers", None, _NOT_A_NUMBER)
+        return self
+
+    def _compute(self) -> Sum:
+        return self._term(ITSELF)
+
+    def _term(self, value: int) -> Sum:
+        index, values = np.array([self.index], np.int32), np.array([value], np.int32)
+        return Sum(Terms(index, values, np.ones(1, np.int64)))
+
+    def _is(self, code: int) -> Sum:
+        return self._term(code) if code in self._domain.values else Sum()
+
+    def among(self, values: Iterable[Value]) -> Condition:
+        """Whether the variable takes one of the values."""
+        alone = VariableArray(self._space, np.array([self.index], np.int32), self._domain)
+        return Condition(self._space, alone.count(values)._total())
+
+    def __eq__(self, other: object) -> Condition:  # type: ignore[override]
+        if isinstance(other, Variable):
+            return Sameness(self, other, same=True)
+        if self._domain.symbolic and not isinstance(other, Expression):
+            return Condition(self._space, self._is(self._space.code(other, symbolic=True)))
+        if isinstance(other, int | np.integer | str):
+            value = self._space.code(other, symbolic=False)
+            return Comparison(self._space, Bounds(self._total(), value, value), self._is(value))
+        return super().__eq__(other)
+
+    def __hash__(self) -> int:
+        return hash((id(self._space), self.index))
+
+    def __repr__(self) -> str:
+        blocks = reversed(self._space.blocks.values())
+        return next(block for block in blocks if block.first <= self.index).name_of(self.index)
+
+
+class Sameness(Condition):
+    """Two variables are equal, or differ."""
+
+    __slots__ = ("first", "same", "second")
+
+    def __init__(self, first: Variable, second: Variable, same: bool) -> None:
+        check_owner(first._space, second._space)
+        if first._domain.symbolic != second._domain.symbolic:
+            raise InputError(f"of {first!r} and {second!r}, one takes symbols and one integers")
+        super().__init__(first._space)
+        self.first, self.second, self.same = first, second, same
+
+    def _by_symbol(self, sign: int) -> list[Sum]:
+        return [
+            combine([(1, self.first._is(code)), (sign, self.second._is(code))])
+            for code in self.first._domain.values
+        ]
+
+    def _requirements(self) -> list[Bounds]:
+        if not self.first._domain.symbolic:
+            return (self.first - self.second == 0)._requirements() if self.same else self._plain()
+        # One bound a symbol, of which at most one breaks, and by 1.
+        sign, high = (-1, 0) if self.same else (1, 1)
+        return [Bounds(total, None, high) for total in self._by_symbol(sign)]
+
+    def _plain(self) -> list[Bounds]:
+        return super()._requirements()
+
+    def _compute(self) -> Sum:
+        if not self.first._domain.symbolic:
+            equal = self.first - self.second == 0
+            return (equal if self.same else ~equal)._total()
+        origin = origin_of(None, "comparison")
+        differ = self._space.extremum([Sum(), *self._by_symbol(-1)], True, origin)
+        return combine([(1, Sum(constant=1)), (-1, differ)]) if self.same else differ
+
+    def __invert__(self) -> Condition:
+        return Sameness(self.first, self.second, not self.same)
+
+    def __bool__(self) -> bool:
+        # A variable equals itself whatever the solution, which lets it be a dictionary's key.
+        return self.same if self.first.index == self.second.index else refuse_truth_value()
+
+
+class Conditions(tuple[Condition, ...]):
+    """A comparison of each variable of an array."""
+
+    def __bool__(self) -> bool:
+        refuse_truth_value()
+
+
+class VariableArray:
+    """Variables that share a domain. Indexing gives a variable or a smaller array."""
+
+    __slots__ = ("_domain", "_space", "indices")
+    __array_ufunc__ = None
+
+    def __init__(self, space: Space, indices: Ints, domain: Domain) -> None:
+        self._space = space
+        self._domain = domain
+        self.indices = indices
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.indices.shape)
+
+    @property
+    def T(self) -> VariableArray:
+        return VariableArray(self._space, self.indices.T, self._domain)
+
+    def flatten(self) -> VariableArray:
+        return VariableArray(self._space, self.indices.ravel(), self._domain)
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    def __getitem__(self, key: Any) -> Any:
+        chosen = self.indices[key]
+        if chosen.ndim:
+            return VariableArray(self._space, chosen, self._domain)
+        return Variable(self._space, int(chosen), self._domain)
+
+    def __iter__(self) -> Iterator[Any]:
+        return (self[index] for index in range(len(self)))
+
+    def count(self, values: Value | Iterable[Value]) -> Expression:
+        """How many of the variables take the value, or one of the values."""
+        several = isinstance(values, Iterable) and not isinstance(values, str)
+        return self._weighted(dict.fromkeys(values if several else [values], 1))  # type: ignore[arg-type]
+
+    def sum(self, weights: Mapping[Any, Number] | None = None) -> Expression:
+        """The total of the values, or of the weight of each variable's value (0 if unlisted)."""
+        if weights is not None:
+            if not isinstance(weights, Mapping):
+                raise InputError("sum takes a weight for each value, such as {'early': 8}")
+            return self._weighted({value: exact(weight) for value, weight in weights.items()})
+        if self._domain.symbolic:
+            raise InputError("these variables take symbols, not numbers", None, _NOT_A_NUMBER)
+        size = self.indices.size
+        terms = make_terms(self.indices.ravel(), np.full(size, ITSELF), np.ones(size, np.int64))
+        return Expression(self._space, Sum(terms))
+
+    def _weighted(self, weights: Mapping[Any, Exact]) -> Expression:
+        denominator = math.lcm(*(weight.denominator for weight in weights.values()))
+        by_code = {
+            code: int(weight * denominator)
+            for value, weight in weights.items()
+            if (code := self._space.code(value, self._domain.symbolic)) in self._domain.values
+        }
+        check_size(max(map(abs, by_code.values()), default=0))
+        table = np.array(sorted(by_code.items()), np.int64).reshape(-1, 2)
+        values, whole = np.tile(table.T, self.indices.size)
+        terms = make_terms(self.indices.ravel().repeat(len(table)), values, whole.copy())
+        return Expression(self._space, Sum(terms, 0, denominator))
+
+    def _each(self, other: object, compare: Callable[[Variable, Any], Condition]) -> Conditions:
+        others: Iterable[object] = [other] * self.indices.size
+        if isinstance(other, Iterable) and not isinstance(other, str):
+            given = other if isinstance(other, VariableArray) else np.array(other, object)
+            if given.shape != self.shape:
+                raise InputError(f"cannot compare arrays of shapes {self.shape} and {given.shape}")
+            others = given.flatten()
+        return Conditions(map(compare, self.flatten(), others))
+
+    def __eq__(self, other: object) -> Conditions:  # type: ignore[override]
+        return self._each(other, Variable.__eq__)
+
+    def __ne__(self, other: object) -> Conditions:  # type: ignore[override]
+        return self._each(other, Variable.__ne__)
+
+    def __repr__(self) -> str:
+        return f"<cfgdsl variables of shape {self.shape}>"
+
+
+Variables = VariableArray | Iterable[Any]
+
+
+class Scope(NamedTuple):
+    """The variables of a constraint."""
+
+    indices: Ints
+    symbolic: bool
+
+
+def scope_of(space: Space, variables: Variables) -> Scope:
+    """Read an array, or nested lists of variables and arrays."""
+    if isinstance(variables, Variable | VariableArray):
+        check_owner(space, variables._space)
+        indices = variables.index if isinstance(variables, Variable) else variables.indices
+        return Scope(np.asarray(indices, np.int32), variables._domain.symbolic)
+    if isinstance(variables, str) or not isinstance(variables, Iterable):
+        raise InputError(f"expected variables, not {variables!r}")
+    parts = [scope_of(space, part) for part in variables]
+    if len({part.symbolic for part in parts}) > 1:
+        raise InputError("these variables mix symbols and integers")
+    if len({part.indices.shape for part in parts}) > 1:
+        raise InputError("these rows of variables differ in length")
+    indices = np.array([part.indices for part in parts], np.int32)
+    return Scope(indices, bool(parts) and parts[0].symbolic)
