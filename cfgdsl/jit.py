@@ -9,6 +9,7 @@ from cfgdsl import stopwatch
 with stopwatch.paused():
     import numba
     from numba.core import event
+    from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,6 +21,11 @@ def kernel(function: Function) -> Function:
     from another file, delete the `__pycache__` folders.
     """
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile into the kernels that call it. A real call would count references to each array."""
+    return cast(Function, register_jitable(forceinline=True, error_model="numpy")(function))
 
 
 class _PauseWhileLoading(event.Listener):  # type: ignore[misc]
