@@ -86,6 +86,15 @@ def write_atomically(path: PathLike, data: str | bytes) -> None:
         ) from None
 
 
+def make_folder(path: PathLike) -> None:
+    try:
+        os.makedirs(path, exist_ok=True)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"cannot create this folder: {_reason(error)}", Location(os.fspath(path))
+        ) from None
+
+
 def _replace(target: Path, content: bytes) -> None:
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
