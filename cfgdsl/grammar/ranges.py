@@ -33,6 +33,10 @@ def intersection(first: Ranges, second: Ranges) -> Ranges:
     return complement(union(complement(first) + complement(second)))
 
 
+def difference(first: Ranges, second: Ranges) -> Ranges:
+    return intersection(first, complement(second))
+
+
 def range_end(ranges: Ranges, number: int) -> int | None:
     """The last number of the range that holds `number`; None if no range does."""
     index = bisect_right(ranges, (number, UNBOUNDED)) - 1

@@ -1,0 +1,1 @@
+"""Reading `.cfg` text: tokens, statements, spellings, syntax, and binding to values."""

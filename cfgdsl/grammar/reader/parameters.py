@@ -1,0 +1,99 @@
+"""The values that a grammar's parameters have in one binding."""
+
+from collections.abc import Iterator, Mapping
+
+from lark import Token
+
+from cfgdsl.errors import InputError, Location, suggest
+from cfgdsl.grammar.reader import syntax, values
+from cfgdsl.grammar.reader.listing import Findings, brief
+from cfgdsl.grammar.reader.source import Parameter, Source
+
+
+class Parameters:
+    """`given` must be declared in the source. Names in `scope` need not be, and may go unused."""
+
+    def __init__(
+        self,
+        source: Source,
+        given: Mapping[str, object],
+        scope: Mapping[str, object],
+        location: Location | None,
+        findings: Findings,
+    ) -> None:
+        self.source = source
+        self.scope = scope
+        self.location = location or Location(source.listing.origin.file)
+        self.values: dict[str, values.Value] = {}
+        self.failures: dict[str, InputError] = {}
+        for name in given:
+            if name not in source.parameters and not source.has_broken_declaration:
+                declared = ", ".join(source.parameters) or "none"
+                remedy = suggest(name, source.parameters, f"Its parameters are: {declared}.")
+                cause = f"the grammar has no parameter '{brief(name)}'"
+                findings.add(InputError(cause, self.location, remedy))
+        for name, parameter in source.parameters.items():
+            try:
+                self.values[name] = self._initial(parameter, given)
+            except InputError as error:
+                self.failures[name] = error
+                findings.add(error)
+
+    def symbols(self) -> Iterator[str]:
+        for value in self.values.values():
+            if isinstance(value, values.Symbols):
+                yield from value.members
+
+    def value(self, name: Token) -> values.Value:
+        if name in self.failures:
+            raise self.failures[name]
+        if name not in self.values:
+            if name not in self.scope:
+                known = [*self.values, *self.scope]
+                remedy = suggest(name, known, f"Declare it first: param {brief(name)} = ...")
+                cause = f"there is no parameter '{brief(name)}'"
+                raise self.source.listing.error(cause, name, remedy)
+            self.values[name.value] = self._converted(name, self.scope[name], None)
+        return self.values[name]
+
+    def members(self, name: Token) -> tuple[str, ...] | None:
+        """The set that a name stands for as an item; None if it is no parameter."""
+        if name not in self.source.parameters and name not in self.scope:
+            return None
+        value = self.value(name)
+        if isinstance(value, values.Symbols):
+            return value.members
+        if not value:
+            return ()
+        raise self.source.listing.error(
+            f"'{brief(name)}' holds numbers, so it cannot stand as an item",
+            name,
+            f'Use it in a count or a condition. A terminal of that name is "{brief(name)}".',
+        )
+
+    def _initial(self, parameter: Parameter, given: Mapping[str, object]) -> values.Value:
+        name, default = parameter.name, parameter.default
+        if name in given:
+            return self._converted(name, given[name], None if default is None else parameter.is_set)
+        if isinstance(default, syntax.Members):
+            return values.Symbols(
+                tuple(dict.fromkeys(each.value for each in default.symbols if each))
+            )
+        if default is None:
+            raise self.source.listing.error(
+                f"the parameter '{brief(name)}' has no value",
+                name,
+                f"Give it a default after '=', or set it with --set {brief(name)}=VALUE.",
+            )
+        if len(default.spans) == 1 and default.spans[0].single:
+            only = default.spans[0].low
+            if only is not None and only in self.values:
+                return self.values[only]
+        return values.evaluate(default.spans, self.value, self.source.listing)
+
+    def _converted(self, name: str, given: object, is_set: bool | None) -> values.Value:
+        try:
+            return values.convert(given, is_set)
+        except InputError as error:
+            cause = f"parameter '{brief(name)}': {error.cause}"
+            raise InputError(cause, self.location, error.remedy) from None
