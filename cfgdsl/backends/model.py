@@ -98,11 +98,24 @@ class Model(Builder):
 
         return explain(self.freeze(), make_options(time_limit=time_limit, threads=threads))
 
-    def export(self, path: str | os.PathLike[str], *, encoding: str = "auto") -> None:
-        """Write the model as an XCSP3 file."""
-        from cfgdsl.backends.xcsp import export
+    def export(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        encoding: str = "auto",
+        solution: Mapping[Any, Any] | Result | None = None,
+    ) -> None:
+        """Write the model as XCSP3, or else a `solution` as an instantiation of that file."""
+        from cfgdsl.backends import xcsp
 
-        export(self.freeze(), path, make_options(encoding=encoding).encoding)
+        chosen = make_options(encoding=encoding).encoding
+        if solution is None:
+            xcsp.export(self.freeze(), path, chosen)
+            return
+        verification = self.verify(solution)
+        if not verification.valid:
+            raise InputError(f"this is not a solution: {verification.breaches[0]}")
+        xcsp.write_instantiation(verification.problem, verification.values, path, chosen)
 
 
 def _has_same_variables(problem: Problem, other: Problem) -> bool:

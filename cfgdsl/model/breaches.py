@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from cfgdsl.arrays import Longs
 from cfgdsl.errors import Location
+from cfgdsl.grammar.grammar import Grammar
 from cfgdsl.model.places import Place, Places, amount, listed
 from cfgdsl.model.problem import AllDifferent, Constraint, Lex, Linear, Problem, Spells, scope
 
@@ -127,7 +128,7 @@ class Narrator:
         for position in finding.positions:
             last = min(position, len(spells.variables) - 1)
             runs = self._runs_up_to(spells, last)
-            if position > last:
+            if last == len(spells.variables) - 1 and isinstance(spells.language, Grammar):
                 message = f"cannot end with {runs}"
             else:
                 message = f"{runs} {'is not allowed' if share is None else 'is to be avoided'}"

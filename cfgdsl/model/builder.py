@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 
 from cfgdsl.errors import InputError
+from cfgdsl.grammar.grammar import Grammar
 from cfgdsl.grammar.language import Language
+from cfgdsl.grammar.regular import grammar_of
 from cfgdsl.model.draft import Draft, Objective, default_layout
 from cfgdsl.model.expressions import Bounds, Condition, Expression, as_expression, total_of
 from cfgdsl.model.layout import Layout
 from cfgdsl.model.linear import linear
 from cfgdsl.model.origins import Label, origin_of
 from cfgdsl.model.problem import AllDifferent, Lex, Problem, Table
-from cfgdsl.model.sequences import History, Sequences, Word
+from cfgdsl.model.sequences import History, Sequences
 from cfgdsl.model.space import Domain, Space, Value
 from cfgdsl.model.sums import Exact, Number, Sum, exact, make_terms
 from cfgdsl.model.variables import Sameness, Variable, VariableArray, Variables, scope_of
@@ -107,27 +109,19 @@ class Builder:
         before: History = None,
         open_start: bool = False,
         open_end: bool = False,
+        unless_all: Value | None = None,
         label: Label = None,
     ) -> None:
         """Each row spells a word of the grammar, whose `@cost`s join the objective.
 
         `before` is what came just before the row. With `open_start` the word may have begun
-        earlier still, and with `open_end` it may go on after the row.
+        earlier still, and with `open_end` it may go on after the row. A row that has the value
+        `unless_all` throughout is exempt.
         """
-        from cfgdsl.grammar.edges import with_edges
-
-        if not hasattr(grammar, "judge"):
-            raise InputError(
-                f"expected a Grammar, not {type(grammar).__name__}",
-                remedy="Make one with Grammar.parse(text) or Grammar.load(path).",
-            )
-
-        def language_of(_: Word, history: Word) -> Language:
-            return with_edges(grammar, history, open_start, open_end)
-
         origin = origin_of(label, "grammar")
-        for spells in self._sequences.spells(rows, before, language_of, origin):
-            self._draft.add_spells(spells)
+        for row in self._sequences.rows(rows, before, origin):
+            language = self._sequences.grammar(row, grammar, open_start, open_end)
+            self._draft.add_spells(self._sequences.spells(row, language, unless_all, origin))
 
     def add_regular(
         self,
@@ -139,43 +133,41 @@ class Builder:
         label: Label = None,
     ) -> None:
         """Each row leads from `start` to one of `finals` along (state, value, state) moves."""
-        from cfgdsl.grammar.machine import Machine
-
-        machine = Machine.of(transitions, start, finals)
-        self.add_grammar(rows, machine, label=origin_of(label, "automaton"))
+        grammar = Grammar(grammar_of(transitions, start, finals))
+        self.add_grammar(rows, grammar, label=origin_of(label, "automaton"))
 
     def forbid(
-        self, rows: Variables, pattern: Any, *, before: History = None, label: Label = None
+        self,
+        rows: Variables,
+        pattern: str | Grammar,
+        *,
+        before: History = None,
+        unless_all: Value | None = None,
+        label: Label = None,
     ) -> None:
         """No stretch of a row matches the pattern: a rule's right-hand side, or a Grammar."""
-        self._add_pattern(rows, pattern, None, before, origin_of(label, "forbidden pattern"))
+        origin = origin_of(label, "forbidden pattern")
+        for row in self._sequences.rows(rows, before, origin):
+            language = self._sequences.pattern(row, pattern, False, origin)
+            self._draft.add_spells(self._sequences.spells(row, language, unless_all, origin))
 
     def avoid(
         self,
         rows: Variables,
-        pattern: Any,
+        pattern: str | Grammar,
         weight: Number = 1,
         *,
         before: History = None,
+        unless_all: Value | None = None,
         label: Label = None,
     ) -> None:
         """Charge `weight` for each position of a row where a match of the pattern ends."""
-        origin = origin_of(label, "avoided pattern")
-        self._add_pattern(rows, pattern, _weight(exact(weight, "a weight")), before, origin)
-
-    def _add_pattern(
-        self, rows: Variables, pattern: Any, weight: Exact | None, before: History, label: Label
-    ) -> None:
-        from cfgdsl.grammar.patterns import pattern_language
-
-        origin = origin_of(label, "pattern")
-
-        def language_of(alphabet: Word, history: Word) -> Language:
-            return pattern_language(pattern, alphabet, history, weight is not None, origin.location)
-
-        for spells in self._sequences.spells(rows, before, language_of, origin):
-            if weight != 0:
-                self._draft.add_spells(spells, weight or 1)
+        origin, charge = origin_of(label, "avoided pattern"), _weight(exact(weight, "a weight"))
+        for row in self._sequences.rows(rows, before, origin):
+            language = self._sequences.pattern(row, pattern, True, origin)
+            spells = self._sequences.spells(row, language, unless_all, origin)
+            if charge:
+                self._draft.add_spells(spells, charge)
 
     def add_cardinality(
         self, variables: Variables, counts: Mapping[Any, int | range], *, label: Label = None

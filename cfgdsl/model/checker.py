@@ -13,6 +13,7 @@ from cfgdsl.model.problem import (
     ITSELF,
     AllDifferent,
     AnyOf,
+    Constraint,
     Extremum,
     Lex,
     Linear,
@@ -70,6 +71,10 @@ class Verification:
     def valid(self) -> bool:
         """Whether every hard rule holds."""
         return not self._broken and not self._strays
+
+    @property
+    def broken(self) -> list[Constraint]:
+        return [finding.constraint for finding in self._broken]
 
     @property
     def objective(self) -> int | float:

@@ -1,12 +1,20 @@
 """Rules over a row of variables, as Spells constraints that share their languages."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 from cfgdsl import limits
 from cfgdsl.arrays import Ints
-from cfgdsl.errors import InputError
+from cfgdsl.errors import InputError, Location, suggest
+from cfgdsl.grammar.combinations import OrIdle
+from cfgdsl.grammar.edges import with_edges
+from cfgdsl.grammar.grammar import Grammar
 from cfgdsl.grammar.language import Language
+from cfgdsl.grammar.patterns import pattern_language
+from cfgdsl.grammar.reader.binder import Setting, bind
+from cfgdsl.grammar.reader.source import Source
+from cfgdsl.grammar.written import Terminal, WrittenGrammar, walk
+from cfgdsl.model.places import listed
 from cfgdsl.model.problem import Origin, Spells
 from cfgdsl.model.space import Space
 from cfgdsl.model.variables import Variables, scope_of
@@ -15,46 +23,106 @@ Word = tuple[str, ...]
 History = str | Iterable[Any] | None
 
 
+class Row(NamedTuple):
+    variables: Ints
+    codes: dict[str, int]  # the values that they can take, by their names as terminals
+    symbolic: bool
+    before: Word
+
+
 class Sequences:
     def __init__(self, space: Space) -> None:
         self._space = space
-        self._languages: dict[Language, Language] = {}
+        self._languages: dict[Hashable, Language] = {}
+        self._cut: dict[Hashable, Language] = {}
+        self._patterns: dict[tuple[str, Word], WrittenGrammar] = {}
 
-    def spells(
-        self,
-        rows: Variables,
-        before: History,
-        language_of: Callable[[Word, Word], Language],
-        origin: Origin,
-    ) -> Iterator[Spells]:
-        """A constraint for each row, under `language_of(its symbols, its history)`."""
+    def rows(self, rows: Variables, before: History, origin: Origin) -> Iterator[Row]:
         indices, symbolic = scope_of(self._space, rows)
-        if indices.ndim not in (1, 2):
-            raise InputError("expected a row of variables, or a 2-D array of rows")
+        if indices.ndim not in (1, 2) or not indices.shape[-1]:
+            raise InputError("expected a row of variables, or a 2-D array of rows", origin.location)
         limits.HORIZON.check(indices.shape[-1], "the row", origin.location)
         matrix = indices[None] if indices.ndim == 1 else indices
         for row, history in zip(matrix, _histories(before, len(matrix)), strict=True):
-            codes = self._codes(row, symbolic)
-            language = language_of(tuple(codes), history)
-            language = self._languages.setdefault(language, language)
-            values = tuple(codes.get(terminal) for terminal in language.terminals)
-            if values and all(value is None for value in values):
-                raise InputError(
-                    "the rule and the row have no symbol in common",
-                    origin.location,
-                    f"The rule has {_some(language.terminals)}; the row has {_some(list(codes))}.",
-                )
-            yield Spells(origin, row.copy(), language, values)
+            yield Row(row.copy(), self._codes(row, symbolic), symbolic, history)
+
+    def grammar(self, row: Row, grammar: Language, open_start: bool, open_end: bool) -> Language:
+        if not hasattr(grammar, "judge"):
+            raise InputError(
+                f"expected a Grammar, not {type(grammar).__name__}",
+                remedy="Make one with Grammar.parse(text) or Grammar.load(path).",
+            )
+        if not (row.before or open_start or open_end):
+            return grammar
+        if not isinstance(grammar, Grammar):
+            raise InputError("only a Grammar can have a history or an open edge")
+        self._check_history(row, grammar.terminals)
+        key = (grammar.written, len(row.variables), row.before, open_start, open_end)
+        if key not in self._cut:
+            cut = Grammar(with_edges(*key))
+            self._cut[key] = self._languages.setdefault(_meaning(cut), cut)
+        return self._cut[key]
+
+    def pattern(self, row: Row, pattern: object, charged: bool, origin: Origin) -> Language:
+        known = tuple(self._space.symbols if row.symbolic else row.codes)
+        if isinstance(pattern, str):
+            if (pattern, known) not in self._patterns:
+                source = Source.inline(pattern, Location("<pattern>", 1, 1))
+                written, _ = bind(source, Setting(alphabet=known, scope={"any": known}))
+                self._patterns[pattern, known] = written
+            written = self._patterns[pattern, known]
+        elif isinstance(pattern, Grammar):
+            written = pattern.written
+            parts = (each for body in written.rules.values() for each in walk(body))
+            named = [each.name for each in parts if isinstance(each, Terminal)]
+            _check_overlap(named, known, origin)
+        else:
+            raise InputError(f"a pattern is text or a Grammar, not {pattern!r}", origin.location)
+        self._check_history(row, written.terminals)
+        return pattern_language(written, tuple(row.codes), row.before, charged, origin.location)
+
+    def spells(self, row: Row, language: Language, exempt: object, origin: Origin) -> Spells:
+        """A row that is `exempt` throughout need not be in the language."""
+        _check_overlap(language.terminals, list(row.codes), origin)
+        if exempt is not None:
+            self._space.code(exempt, row.symbolic)
+            language = OrIdle(language, str(exempt))
+        language = self._languages.setdefault(language, language)
+        return Spells(
+            origin, row.variables, language, tuple(map(row.codes.get, language.terminals))
+        )
 
     def _codes(self, row: Ints, symbolic: bool) -> dict[str, int]:
-        """The values that the row can take, by their names as terminals."""
-        if not len(row):
-            raise InputError("the row has no variables")
-        domains = {id(domain): domain for domain in map(self._space.domains.__getitem__, row)}
+        domains = {id(each): each for each in map(self._space.domains.__getitem__, row.tolist())}
         limits.REPETITION.check(max(map(len, domains.values())), "a rule over this domain")
-        values = sorted(set().union(*domains.values()))
+        values = sorted(set[int]().union(*domains.values()))
         names = list(self._space.symbols)
         return {names[value] if symbolic else str(value): value for value in values}
+
+    def _check_history(self, row: Row, terminals: Sequence[str]) -> None:
+        known = {*terminals, *row.codes, *self._space.symbols}
+        for symbol in row.before:
+            if symbol not in known:
+                remedy = suggest(symbol, known, "Use the model's symbols.")
+                raise InputError(f"the history has the unknown symbol '{symbol}'", None, remedy)
+
+
+def _meaning(grammar: Grammar) -> Hashable:
+    """Equal for grammars with one minimal automaton, as different histories often give."""
+    machine = grammar.automaton
+    if machine is None:
+        return grammar
+    moves = tuple(tuple(each.items()) for each in machine.moves)
+    return machine.terminals, moves, tuple(machine.finals.items()), grammar.cost_scale
+
+
+def _check_overlap(terminals: Sequence[str], symbols: Sequence[str], origin: Origin) -> None:
+    if terminals and set(terminals).isdisjoint(symbols):
+        raise InputError(
+            "the rule and the row have no symbol in common",
+            origin.location,
+            f"The rule has {listed(terminals)}; the row has {listed(symbols)}.",
+        )
 
 
 def _histories(before: History, rows: int) -> list[Word]:
@@ -67,7 +135,3 @@ def _histories(before: History, rows: int) -> list[Word]:
     if len(items) != rows:
         raise InputError(f"`before` has {len(items)} histories for {rows} rows")
     return [_histories(item, 1)[0] for item in items]
-
-
-def _some(symbols: Sequence[str]) -> str:
-    return ", ".join(symbols[:8]) + (", ..." if len(symbols) > 8 else "")

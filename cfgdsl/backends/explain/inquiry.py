@@ -1,0 +1,140 @@
+"""Finds a first conflict, the roster nearest to the cover, and the figure that sums it up."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from cfgdsl.backends.explain.demands import Demand, constraints_of, demands_of, softened
+from cfgdsl.backends.explain.explanation import Explanation
+from cfgdsl.backends.explain.shrinking import Shrinker, grouped
+from cfgdsl.backends.explain.subproblems import only
+from cfgdsl.backends.explain.trials import Trials
+from cfgdsl.backends.explain.wording import Wording
+from cfgdsl.backends.run import Options
+from cfgdsl.model.checker import Verification, evaluate
+from cfgdsl.model.problem import Linear, Problem
+from cfgdsl.model.result import Result
+
+_PEAKS_TRIED = 4
+_SECONDS_FOR_COSTS = 3.0
+
+
+def explain(problem: Problem, options: Options) -> Explanation:
+    trials = Trials(problem, options)
+    demands = demands_of(problem)
+    nearest = _nearest(trials, demands)
+    if nearest and nearest.objective == 0:
+        return _FEASIBLE
+    conflict = _first_conflict(trials, demands, nearest)
+    if isinstance(conflict, Explanation):
+        return replace(conflict, least_shortfall=nearest or None) if nearest else conflict
+
+    shrinker = Shrinker(trials, conflict)
+    shrinker.shrink()
+    conflict = shrinker.conflict
+    wording = Wording(problem)
+    focus = _focus(conflict)
+    return Explanation(
+        "infeasible",
+        wording.summary(conflict, focus, _least_miss(trials, conflict, focus)),
+        wording.reasons(conflict),
+        shrinker.is_minimal,
+        _cheaper(trials, demands, nearest) if nearest else None,
+        only(problem, constraints_of(conflict)),
+    )
+
+
+_FEASIBLE = Explanation("feasible", "The hard rules do not conflict: there is a solution.")
+_UNKNOWN = Explanation("unknown", "No conflict was found in the time given.")
+
+
+def _nearest(trials: Trials, demands: list[Demand]) -> Result | None:
+    """The solve for the least shortfall in cover. None if there is no hard cover."""
+    if not any(demand.is_cover for demand in demands):
+        return None
+    relaxed = constraints_of(softened(each) if each.is_cover else each for each in demands)
+    return trials.solve(only(trials.problem, relaxed), trials.seconds_left / 4)
+
+
+def _first_conflict(
+    trials: Trials, demands: list[Demand], nearest: Result | None
+) -> list[Demand] | Explanation:
+    """Demands that are proved to conflict, from the likeliest small sets to the whole."""
+    others = [demand for demand in demands if not demand.is_cover]
+    if nearest:
+        suspects = ([*others, *peak] for peak in _peaks(demands, nearest))
+    else:
+        people = grouped([each for each in others if each.person], lambda each: each.person)
+        suspects = (own for own in people if len(own) < len(demands))
+    reserve = trials.seconds_left * 2 / 3
+    for suspect in suspects:
+        if trials.seconds_left < reserve:
+            break
+        if trials.attempt(suspect, 0.1).conflicts:
+            return suspect
+    if nearest is not None and nearest.status == "infeasible":
+        return others
+    if nearest is not None and (nearest.bound or 0) > 0:
+        return demands
+    whole = trials.attempt(demands, 0.7)
+    return demands if whole.conflicts else _FEASIBLE if whole.result else _UNKNOWN
+
+
+def _peaks(demands: list[Demand], nearest: Result) -> Iterator[list[Demand]]:
+    """The cover at single times: the busiest, and those where the nearest roster is shortest."""
+    assert nearest.values is not None
+    values = nearest.values
+
+    def need(cover: list[Demand], met: bool) -> int:
+        linears = [each.constraint for each in cover if isinstance(each.constraint, Linear)]
+        return sum(max((each.low or 0) - met * evaluate(each.terms, values), 0) for each in linears)
+
+    times = grouped([each for each in demands if each.is_cover], lambda each: each.positions)
+    busiest = max(times, key=lambda cover: need(cover, False))
+    yield busiest
+    times.sort(key=lambda cover: (need(cover, True), need(cover, False)), reverse=True)
+    yield from (each for each in times[:_PEAKS_TRIED] if each is not busiest and need(each, True))
+
+
+def _focus(conflict: list[Demand]) -> list[Demand]:
+    """The demands that the summary measures against the rest: cover, or else the widest count."""
+
+    def weight(demand: Demand) -> tuple[bool, int, bool]:
+        linear = demand.constraint
+        assert isinstance(linear, Linear)
+        return bool(linear.origin.subject), len(set(linear.terms.variables)), linear.high is None
+
+    linears = [each for each in conflict if isinstance(each.constraint, Linear)]
+    return [each for each in conflict if each.is_cover] or sorted(linears, key=weight)[-1:]
+
+
+def _least_miss(trials: Trials, conflict: list[Demand], focus: list[Demand]) -> int | None:
+    """By how much, at least, the focus is missed while the rest of the conflict holds."""
+    if not focus:
+        return None
+    soft = set(focus)
+    relaxed = [softened(each) if each in soft else each for each in conflict]
+    bound = trials.attempt(relaxed, 0.3).result.bound
+    return int(bound) if bound and bound > 0 else None
+
+
+def _cheaper(trials: Trials, demands: list[Demand], nearest: Result) -> Result:
+    """Among rosters as near to the cover, look briefly for one that the model's own costs like."""
+    problem = trials.problem
+    if not problem.has_objective or nearest.values is None or nearest.verification is None:
+        return nearest
+    dear = abs(Verification(problem, nearest.values).cost) + 1
+    cover = {demand.source for demand in demands if demand.is_cover}
+    constraints = tuple(
+        replace(each, under=dear) if source in cover and isinstance(each, Linear) else each
+        for source, each in enumerate(problem.constraints)
+    )
+    priced = trials.solve(
+        replace(problem, constraints=constraints), _SECONDS_FOR_COSTS, hint=nearest.values
+    )
+    if priced.values is None:
+        return nearest
+    found = Verification(nearest.problem, priced.values)
+    if not 0 < found.cost <= nearest.verification.cost:
+        return nearest
+    status = "optimal" if found.objective == nearest.bound else "feasible"
+    return replace(nearest, status=status, verification=found)  # type: ignore[arg-type]

@@ -1,0 +1,89 @@
+"""Shrinks a conflict by leaving out statements, then people, then times, in ever smaller lots.
+
+What is left has always been proved infeasible, so the time limit may strike at any moment.
+"""
+
+from collections.abc import Callable, Hashable, Iterable
+
+from cfgdsl.arrays import Longs
+from cfgdsl.backends.explain.demands import Demand
+from cfgdsl.backends.explain.subproblems import only
+from cfgdsl.backends.explain.trials import Trials
+from cfgdsl.model.checker import Verification
+
+_SHARE_OF_A_TRIAL = 0.15
+_FEW_ENOUGH_TO_RECHECK = 1000
+
+
+def grouped(demands: Iterable[Demand], key: Callable[[Demand], Hashable]) -> list[list[Demand]]:
+    groups: dict[Hashable, list[Demand]] = {}
+    for demand in demands:
+        groups.setdefault(key(demand), []).append(demand)
+    return list(groups.values())
+
+
+class Shrinker:
+    def __init__(self, trials: Trials, conflict: list[Demand]) -> None:
+        self._trials = trials
+        self.conflict = conflict
+        self._needed: set[Demand] = set()  # each proved so: the others can hold without it
+
+    @property
+    def is_minimal(self) -> bool:
+        return self._needed.issuperset(self.conflict)
+
+    def shrink(self) -> None:
+        # Late statements go first: a file states its basic rules early, and trials are
+        # quickest while those still hold the rows in shape.
+        self._leave_out(grouped(self.conflict, lambda each: each.statement)[::-1])
+        self._leave_out([[each] for each in self.conflict if not each.person][::-1])
+        self._leave_out(grouped([d for d in self.conflict if d.person], lambda each: each.person))
+        self._leave_out([[each] for each in self.conflict][::-1])
+
+    def _leave_out(self, groups: list[list[Demand]]) -> None:
+        lots = [groups]
+        while lots and self._trials.seconds_left:
+            lot = [group for group in lots.pop() if self._needed.isdisjoint(group)]
+            gone = {demand for group in lot for demand in group}
+            if gone and not self._conflicts_without(gone) and len(lot) > 1:
+                lots += [lot[len(lot) // 2 :], lot[: len(lot) // 2]]
+
+    def _conflicts_without(self, gone: set[Demand]) -> bool:
+        rest = [demand for demand in self.conflict if demand not in gone]
+        if not rest:
+            self._needed |= gone if len(gone) == 1 else set()
+            return False
+        trial = self._trials.attempt(rest, _SHARE_OF_A_TRIAL)
+        if trial.conflicts:
+            self.conflict = rest
+        elif trial.values is not None:
+            self._needed |= gone if len(gone) == 1 else set()
+            if len(self.conflict) <= _FEW_ENOUGH_TO_RECHECK:
+                self._learn_from(trial.values)
+        return trial.conflicts
+
+    def _learn_from(self, values: Longs) -> None:
+        """A demand is needed if some roster breaks it alone.
+
+        Swapping two people's rows often shows the same of the other person, with no solve.
+        """
+        culprit, layout = self._note_only_breach(values), self._trials.problem.layout
+        if culprit is None or layout is None or culprit.person not in layout.people:
+            return
+        rows = dict(zip(layout.people, layout.cells, strict=True))
+        for other in self.conflict:
+            alike = other.statement == culprit.statement and other.positions == culprit.positions
+            if alike and other.person in rows and other not in self._needed:
+                mine, theirs = rows[culprit.person], rows[other.person]
+                swapped = values.copy()
+                swapped[mine], swapped[theirs] = values[theirs], values[mine]
+                if not self._trials.seconds_left or not self._note_only_breach(swapped):
+                    return
+
+    def _note_only_breach(self, values: Longs) -> Demand | None:
+        demands = {demand.constraint: demand for demand in self.conflict}
+        broken = Verification(only(self._trials.problem, list(demands)), values).broken
+        if len(broken) != 1:
+            return None
+        self._needed.add(demands[broken[0]])
+        return demands[broken[0]]

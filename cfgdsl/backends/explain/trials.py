@@ -1,0 +1,58 @@
+"""Solving parts of a Problem, each within a share of the time that is left."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from cfgdsl import stopwatch
+from cfgdsl.arrays import Longs
+from cfgdsl.backends.explain.demands import Demand, constraints_of
+from cfgdsl.backends.explain.subproblems import subproblem
+from cfgdsl.backends.run import Options
+from cfgdsl.backends.solve import solve
+from cfgdsl.model.problem import Problem
+from cfgdsl.model.result import Result
+
+
+class Trial(NamedTuple):
+    result: Result
+    values: Longs | None  # of the whole Problem's variables
+
+    @property
+    def conflicts(self) -> bool:
+        return self.result.status == "infeasible"
+
+
+class Trials:
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self.problem = problem
+        self._options = options
+        limit = math.inf if options.time_limit is None else options.time_limit
+        self._deadline = stopwatch.now() + limit
+        self._least_values = np.array([domain[0] for domain in problem.domains], np.int64)
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self._deadline - stopwatch.now(), 0)
+
+    def solve(self, problem: Problem, seconds: float, hint: Longs | None = None) -> Result:
+        seconds = min(seconds, self.seconds_left)
+        if not seconds:
+            return Result(problem, "unknown")
+        options = replace(self._options, time_limit=None if seconds == math.inf else seconds)
+        result = solve(problem, options, hint=hint)
+        if result.interrupted:
+            self._deadline = -math.inf
+        return result
+
+    def attempt(self, demands: Sequence[Demand], share: float) -> Trial:
+        part = subproblem(self.problem, constraints_of(demands))
+        result = self.solve(part.problem, share * self.seconds_left)
+        if result.values is None:
+            return Trial(result, None)
+        values = self._least_values.copy()
+        values[part.variables] = result.values
+        return Trial(result, values)
