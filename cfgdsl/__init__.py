@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING
 from cfgdsl.errors import BackendError, CfgdslError, InputError, LimitError
 
 if TYPE_CHECKING:
+    from cfgdsl.backends.compare import compare
     from cfgdsl.backends.model import Model
+    from cfgdsl.batching.batch import batch
     from cfgdsl.grammar.grammar import Grammar
     from cfgdsl.model.result import Result
-    from cfgdsl.report import save
+    from cfgdsl.report.formats import save
     from cfgdsl.roster.load import load
     from cfgdsl.roster.replan import replan
     from cfgdsl.roster.saved import read_roster
@@ -19,10 +21,12 @@ _HOMES = {
     "Grammar": "cfgdsl.grammar.grammar",
     "Model": "cfgdsl.backends.model",
     "Result": "cfgdsl.model.result",
+    "compare": "cfgdsl.backends.compare",
+    "batch": "cfgdsl.batching.batch",
     "load": "cfgdsl.roster.load",
     "read_roster": "cfgdsl.roster.saved",
     "replan": "cfgdsl.roster.replan",
-    "save": "cfgdsl.report",
+    "save": "cfgdsl.report.formats",
 }
 
 __all__ = [
@@ -33,6 +37,8 @@ __all__ = [
     "LimitError",
     "Model",
     "Result",
+    "compare",
+    "batch",
     "load",
     "read_roster",
     "replan",

@@ -26,7 +26,7 @@ def diagram(language: Language, n: int, max_states: int) -> Diagram | None:
         accepted = language.normal_form.empty_cost is not None
         return _from_layers([], 0) if accepted else _no_words(0)
     if language.automaton is not None:
-        return _unroll(language.automaton, n, max_states)
+        return unroll_automaton(language.automaton, n, max_states)
 
     from cfgdsl.grammar.determinise import determinise
     from cfgdsl.grammar.unroll import and_or_graph
@@ -58,7 +58,7 @@ class _Layer(NamedTuple):
     pushed: int  # the cost that every word leaves to the root
 
 
-def _unroll(automaton: Automaton, n: int, max_states: int) -> Diagram | None:
+def unroll_automaton(automaton: Automaton, n: int, max_states: int) -> Diagram | None:
     targets, costs = _move_tables(automaton)
     # The extra, last entry stands for _DEAD.
     futures = _Futures(np.full(len(targets) + 1, _DEAD, np.int32), np.zeros(len(targets) + 1, int))

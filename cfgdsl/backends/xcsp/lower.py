@@ -1,0 +1,216 @@
+"""From a Problem to a flat model. The Problem's variables keep their numbers."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from cfgdsl.errors import InputError
+from cfgdsl.model.problem import (
+    ITSELF,
+    AllDifferent,
+    AnyOf,
+    Extremum,
+    Lex,
+    Linear,
+    Origin,
+    Problem,
+    Spells,
+    Table,
+    Terms,
+)
+from cfgdsl.plugins.encodings import Encoding, spell
+from cfgdsl.plugins.flat import (
+    Bounded,
+    Distinct,
+    Flat,
+    Ordered,
+    Sum,
+    Term,
+    Total,
+    Tuples,
+    itself,
+    scope_of,
+)
+
+# Both solvers hold values in 32 bits, and keep the last few for infinity.
+_LARGEST = 2**31 - 20
+_LONGEST_NOTE = 200
+
+
+def lower(problem: Problem, encoding: Encoding) -> tuple[Flat, Sum]:
+    """The flat model, and the cost to minimise."""
+    flat = Flat(_declared_domains(problem))
+    for variable, domain in enumerate(problem.domains):
+        if len(domain) < len(flat.domains[variable]):
+            flat.restrict(variable, domain)
+    costs = [_sum(cost.terms, cost.constant) for cost in problem.costs]
+    groups: dict[object, list[Spells]] = defaultdict(list)
+    for constraint in problem.constraints:
+        if isinstance(constraint, Spells):
+            domains = tuple(flat.domains[variable] for variable in constraint.variables.tolist())
+            groups[constraint.language, constraint.values, domains].append(constraint)
+    for group in groups.values():
+        costs += _spell(flat, group, encoding)
+    for constraint in problem.constraints:
+        if not isinstance(constraint, Spells):
+            flat.note(_describe(constraint.origin, problem))
+            costs += _post(flat, constraint)
+    flat.note("")
+    cost = _objective(flat, costs) if problem.has_objective else Sum()
+    _mention_every_variable(flat)
+    _check_sizes(flat, cost)
+    return flat, cost
+
+
+def _declared_domains(problem: Problem) -> list[Sequence[int]]:
+    """One domain for the rows of an array, since rows can share a diagram only if theirs agree."""
+    domains = list(problem.domains)
+    spelt = np.zeros(len(domains), bool)
+    for constraint in problem.constraints:
+        if isinstance(constraint, Spells):
+            spelt[constraint.variables] = True
+    for block in problem.blocks:
+        members = block.indices[spelt[block.indices]].tolist()
+        different = {domains[member] for member in members}
+        if len(different) > 1:
+            union = tuple(sorted(set[int]().union(*different)))
+            for member in members:
+                domains[member] = union
+    return domains
+
+
+def _spell(flat: Flat, group: list[Spells], encoding: Encoding) -> list[Sum]:
+    first = group[0]
+    flat.note("; ".join(dict.fromkeys(each.origin.label for each in group))[:_LONGEST_NOTE])
+    rows = [each.variables.tolist() for each in group]
+    priced = any(each.weight for each in group)
+    costs = spell(flat, rows, first.language, first.values, encoding, priced, first.origin.location)
+    return [cost.times(each.weight) for cost, each in zip(costs, group, strict=True)]
+
+
+def _post(
+    flat: Flat, constraint: Linear | AnyOf | Extremum | AllDifferent | Table | Lex
+) -> list[Sum]:
+    """Add the constraint, and return what breaking it costs."""
+    match constraint:
+        case Linear():
+            return _linear(flat, constraint)
+        case AnyOf(target=target, variables=variables, values=values):
+            pairs = zip(variables.tolist(), values.tolist(), strict=True)
+            chosen: dict[int, set[int]] = defaultdict(set)
+            for variable, value in pairs:
+                if value in flat.domains[variable]:
+                    chosen[variable].add(value)
+            tests = [Sum((Term(v, 1, tuple(sorted(values))),)) for v, values in chosen.items()]
+            operands = [flat.total(test, "holds") for test in tests or [Sum()]]
+            flat.equate(target, operands, largest=True)
+        case Extremum(target=target, sums=sums, offsets=offsets):
+            operands = [flat.total(_sum(*each)) for each in zip(sums, offsets, strict=True)]
+            flat.equate(target, operands, constraint.largest)
+        case AllDifferent(variables=variables) if len(variables) > 1:
+            flat.constraints.append(Distinct(flat.without_repeats(variables.tolist())))
+        case Table():
+            _table(flat, constraint)
+        case Lex():
+            _lex(flat, constraint)
+    return []
+
+
+def _linear(flat: Flat, linear: Linear) -> list[Sum]:
+    total = _sum(linear.terms)
+    sides = [(linear.low, linear.under, -1), (linear.high, linear.over, 1)]
+    flat.bound(total, *(limit if weight is None else None for limit, weight, _ in sides))
+    costs = []
+    for limit, weight, sign in sides:
+        if limit is None or not weight:
+            continue
+        excess = flat.add_up([total, Sum(constant=-limit)]).times(sign)
+        reach = flat.reach(excess)
+        if reach[0] < 0 < reach[-1]:
+            beyond = flat.total(Sum((Term(flat.total(total), sign),), -sign * limit), "beyond")
+            zero = flat.total(Sum(), "constant")
+            excess = itself(flat.extreme([beyond, zero], True, "over" if sign > 0 else "under"))
+        if reach[-1] > 0:
+            costs.append(excess.times(weight))
+    return costs
+
+
+def _table(flat: Flat, table: Table) -> None:
+    scope = flat.without_repeats(table.variables.tolist())
+    tuples = sorted(
+        row
+        for row in set(map(tuple, table.tuples.tolist()))
+        if all(value in flat.domains[v] for v, value in zip(scope, row, strict=True))
+    )
+    if not scope or not tuples:
+        if bool(tuples) != table.allowed:
+            flat.contradict()
+    elif len(scope) == 1:
+        listed = {value for (value,) in tuples}
+        flat.restrict(scope[0], listed if table.allowed else set(flat.domains[scope[0]]) - listed)
+    else:
+        flat.constraints.append(Tuples(scope, tuples, table.allowed))
+
+
+def _lex(flat: Flat, lex: Lex) -> None:
+    pairs = [(a, b) for a, b in zip(lex.first.tolist(), lex.second.tolist(), strict=True) if a != b]
+    if len(pairs) > 1:
+        scope = flat.without_repeats(variable for pair in pairs for variable in pair)
+        flat.constraints.append(Ordered(scope[::2], scope[1::2], lex.strict))
+    else:
+        terms = tuple(term for a, b in pairs for term in (Term(b, 1), Term(a, -1)))
+        flat.bound(Sum(terms), int(lex.strict), None)
+
+
+def _sum(terms: Terms, constant: int = 0) -> Sum:
+    """The values of one variable that weigh the same become one term."""
+    plain = []
+    alike: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for variable, value, weight in zip(*(column.tolist() for column in terms), strict=True):
+        if value == ITSELF:
+            plain.append(Term(variable, weight))
+        else:
+            alike[variable, weight].append(value)
+    tests = (Term(*key, tuple(sorted(values))) for key, values in alike.items())
+    return Sum((*plain, *tests), constant)
+
+
+def _objective(flat: Flat, costs: list[Sum]) -> Sum:
+    """XCSP3's sums have no constant, so a variable with one value stands for it."""
+    cost = flat.add_up(costs)
+    if cost.constant or not cost.terms:
+        return Sum((*cost.terms, Term(flat.total(Sum(constant=cost.constant), "constant"), 1)))
+    return cost
+
+
+def _mention_every_variable(flat: Flat) -> None:
+    """Solvers leave a variable without a constraint out of their answer, or refuse the file."""
+    if not flat.domains:
+        flat.variable("unused", range(1))
+    mentioned = {variable for each in flat.constraints for variable in scope_of(each)}
+    for variable, domain in enumerate(flat.domains):
+        if variable not in mentioned:
+            flat.constraints.append(Bounded((Term(variable, 1),), domain[0], None))
+
+
+def _check_sizes(flat: Flat, cost: Sum) -> None:
+    sums = [cost]
+    for constraint in flat.constraints:
+        if isinstance(constraint, Bounded):
+            sums.append(Sum(constraint.terms))
+        elif isinstance(constraint, Total):
+            sums.append(Sum(constraint.sum.terms))
+    spans = [*flat.domains, *map(flat.reach, sums)]
+    largest = max(max(-span[0], span[-1]) for span in spans)
+    if largest > _LARGEST:
+        raise InputError(
+            f"a sum in this model can reach {largest:,}; XCSP3 solvers stop at {_LARGEST:,}",
+            remedy="Use smaller weights with fewer decimals, or the native backend.",
+        )
+
+
+def _describe(origin: Origin, problem: Problem) -> str:
+    when = problem.layout.when(origin.positions[0]) if problem.layout and origin.positions else None
+    parts = (origin.label[:_LONGEST_NOTE], origin.person, origin.subject, when)
+    return ", ".join(part for part in parts if part)
