@@ -65,3 +65,13 @@ def words_of(form, n):
     if n == 0:
         return {} if form.empty_cost is None else {(): form.empty_cost}
     return derive(0, 0, n)
+
+
+class FormLanguage:
+    """A normal form where a Language is wanted."""
+
+    automaton = None
+
+    def __init__(self, form):
+        self.normal_form = form
+        self.terminals = form.terminals

@@ -1,0 +1,195 @@
+"""The incremental filter (Kadioglu and Sellmann 2008).
+
+Each live node keeps one support from below and one from above. When a node dies, its neighbours
+are in doubt. Those that relied on it resume their scan just after the support they lost, and one
+that finds none dies too. Losses travel up, then down, and a terminal goes when it loses its last
+producer. Along a branch of tightening calls a node tries each candidate at most twice, which is
+O(n³|G|) tries in all, in O(n²|G|) space.
+
+A scan wraps round to where it began (Gent 2013), and so meets the candidates that a backtrack
+has revived. A support found deep in the tree holds higher up too, so only deaths are trailed.
+The nodes of a cell share their candidates, so they scan together, up to 64 in a bunch.
+"""
+
+import numpy as np
+
+from cfgdsl.arrays import Bools, Ints
+from cfgdsl.grammar.chart import Chart
+from cfgdsl.grammar.filters import bunches
+from cfgdsl.grammar.filters.bunches import ONE, Bits, Mask, lowest, ones, read
+from cfgdsl.grammar.filters.links import (
+    ABOVE,
+    BELOW,
+    FIRST,
+    FIRST_NODE,
+    LAST,
+    SIZE,
+    TO_ONE,
+    TO_OTHER,
+    links_of,
+)
+from cfgdsl.jit import inlined, kernel
+
+# The rows of a filter's bits. Rows BELOW and ABOVE hold the nodes in doubt from that side.
+_ALIVE = 2
+
+# Plain tuples, because Numba takes a microsecond to recognise a named one.
+_Links = tuple[Ints, Ints, Ints]
+_State = tuple[Bits, Ints, Bits, Bits]  # bits, supports[side, node], trail, scratch
+
+
+class IncrementalTables:
+    """What rows under one grammar share: the candidate supports, and the state to start from."""
+
+    def __init__(self, chart: Chart) -> None:
+        self.has_words = chart.has_words
+        table, cells, cell_of = links_of(chart)
+        self.links = table, cells, cell_of
+        self.most_links = int(np.diff(cells[:, :FIRST_NODE]).max(initial=0))
+        self.live_nodes = int(np.count_nonzero(chart.useful))
+        alive = bunches.packed(chart.useful)
+        self.bits = np.stack([np.zeros_like(alive), np.zeros_like(alive), alive])
+        self.supports = np.zeros((2, len(cell_of)), np.int32)
+        _find_first_supports(table, cells, self.bits, self.supports)
+        _revive(self.bits, np.empty((0, 2), Mask), 0, 0)  # loads the kernel before it is timed
+
+
+class IncrementalFilter:
+    def __init__(self, tables: IncrementalTables) -> None:
+        self._tables = tables
+        self._bits = tables.bits.copy()
+        self._trail = np.empty((tables.live_nodes, 2), Mask)  # the bunches that have died
+        scratch = np.zeros(tables.most_links, Mask)
+        self._state = self._bits, tables.supports.copy(), self._trail, scratch
+        self._top = 0
+        self._markers: list[int] = []
+
+    def propagate(self, domains: Bools) -> bool:
+        if not self._tables.has_words:
+            return False
+        self._top, has_word = _propagate(self._tables.links, self._state, self._top, domains)
+        return has_word
+
+    def push(self) -> None:
+        self._markers.append(self._top)
+
+    def pop(self) -> None:
+        marker = self._markers.pop()
+        if marker < self._top:
+            _revive(self._bits, self._trail, marker, self._top)
+            self._top = marker
+
+
+@kernel
+def _propagate(links: _Links, state: _State, top: int, domains: Bools) -> tuple[int, bool]:
+    """Give the new top of the trail, and whether the root lives."""
+    bits, values = state[0], domains.reshape(-1)
+    # A terminal has no support from below, so to doubt it is to remove it.
+    for node in range(0, len(values), 64):
+        absent, part = Mask(0), values[node : node + 64]
+        for t in range(len(part)):
+            absent |= Mask(not part[t]) << Mask(t)
+        bits[BELOW, node >> 6] = absent
+    for side in range(2):
+        top = _settle_doubts(links, state, top, side)
+        if not read(bits, _ALIVE, len(links[2]) - 1):
+            bits[ABOVE, :] = 0
+            return top, False
+    for node in range(0, len(values), 64):
+        alive, part = bits[_ALIVE, node >> 6], values[node : node + 64]
+        for t in range(len(part)):
+            part[t] = alive >> Mask(t) & ONE
+    return top, True
+
+
+@kernel
+def _settle_doubts(links: _Links, state: _State, top: int, side: int) -> int:
+    """Sweep up the chart for doubts from below, or down it for doubts from above."""
+    table, cells, cell_of = links
+    bits, supports, trail, relying = state
+
+    def resume_scans(begin: int, end: int, node: int, doubted: Mask) -> Mask:
+        """Find new supports among links begin:end, and give the nodes that are left with none."""
+        earliest, latest = end, begin
+        while doubted:
+            t = lowest(doubted)
+            doubted &= doubted - ONE
+            link = supports[side, node + t]
+            relying[link - begin] |= ONE << Mask(t)
+            earliest, latest = min(earliest, link), max(latest, link)
+        scanning, turn = Mask(0), earliest
+        while turn <= latest or (scanning and turn < latest + end - begin):
+            link = turn if turn < end else turn - (end - begin)
+            turn += 1
+            joining, relying[link - begin] = relying[link - begin], 0
+            if joining | scanning:
+                supported = _supported(table, bits, link, node)
+                saved = scanning & supported
+                scanning = (scanning | joining) & ~supported
+                while saved:
+                    supports[side, node + lowest(saved)] = link
+                    saved &= saved - ONE
+        return scanning
+
+    for turn in range(bits.shape[1]):
+        word = turn if side == BELOW else bits.shape[1] - 1 - turn
+        while bits[side, word] & bits[_ALIVE, word]:
+            node = 64 * word + lowest(bits[side, word] & bits[_ALIVE, word])
+            cell = cell_of[node]
+            node -= (node - cells[cell, FIRST_NODE]) & 63
+            in_cell = ones(cells[cell, FIRST_NODE] + cells[cell, SIZE] - node)
+            lost = read(bits, side, node) & read(bits, _ALIVE, node) & in_cell
+            bunches.discard(bits, side, node, in_cell)
+            if cells[cell, side + 1] - cells[cell, side] > 1:
+                lost = resume_scans(cells[cell, side], cells[cell, side + 1], node, lost)
+            if lost:
+                bunches.discard(bits, _ALIVE, node, lost)
+                trail[top, 0], trail[top, 1] = node, lost
+                top += 1
+                # A loss from below touches parents and siblings; one from above, children.
+                for link in range(cells[cell, 1 - side], cells[cell, 2 - side]):
+                    at, applies = _overlap(table, link, node)
+                    broken = lost >> Mask(at - node & 63) & applies
+                    if broken:
+                        bunches.add(bits, side, at + table[link, TO_ONE], broken)
+                        bunches.add(bits, ABOVE, at + table[link, TO_OTHER], broken)
+        bits[side, word] = 0
+    return top
+
+
+@inlined
+def _overlap(table: Ints, link: int, node: int) -> tuple[int, Mask]:
+    """Of the 64 nodes from `node`, the bunch that the link applies to. It may be empty."""
+    first, last = table[link, FIRST], table[link, LAST]
+    at = min(max(node, first), last)
+    return at, ones(last - at + 1) * Mask((at >= node) & (at < node + 64))
+
+
+@inlined
+def _supported(table: Ints, bits: Bits, link: int, node: int) -> Mask:
+    """Of the 64 nodes from `node`, those for which the link's other two nodes live."""
+    at, applies = _overlap(table, link, node)
+    one = read(bits, _ALIVE, at + table[link, TO_ONE])
+    other = read(bits, _ALIVE, at + table[link, TO_OTHER])
+    return (one & other & applies) << Mask(at - node & 63)
+
+
+@kernel
+def _find_first_supports(table: Ints, cells: Ints, bits: Bits, supports: Ints) -> None:
+    for cell in range(len(cells)):
+        first_node, size = cells[cell, FIRST_NODE], cells[cell, SIZE]
+        for node in range(first_node, first_node + size, 64):
+            for side in range(2):
+                scanning = read(bits, _ALIVE, node)
+                for link in range(cells[cell, side], cells[cell, side + 1]):
+                    saved = scanning & _supported(table, bits, link, node)
+                    scanning ^= saved
+                    while saved:
+                        supports[side, node + lowest(saved)] = link
+                        saved &= saved - ONE
+
+
+@kernel
+def _revive(bits: Bits, trail: Bits, marker: int, top: int) -> None:
+    for entry in range(marker, top):
+        bunches.add(bits, _ALIVE, np.int64(trail[entry, 0]), trail[entry, 1])
