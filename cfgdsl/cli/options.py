@@ -33,6 +33,7 @@ class _Amount(click.FloatRange):
 
 SECONDS = _Amount("number of seconds", {"min": 60, "s": 1, "m": 60, "h": 3600})
 FRACTION = _Amount("fraction", {"%": 0.01})
+WEIGHT = _Amount("number", {})
 
 
 def _read_settings(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
@@ -75,9 +76,8 @@ encoding_option = _choice("--encoding", ["auto", "mdd", "and-or"], "How XCSP3 st
 
 
 def solver_options(command: Command) -> Command:
-    """The options that are keyword arguments of `Model.solve`, but for `threads`."""
-    options = [
-        time_limit_option,
+    """The options that are keyword arguments of `Model.solve`, but for threads and time."""
+    options: list[Callable[[Command], Command]] = [
         click.option(
             "--gap",
             type=FRACTION,
@@ -95,6 +95,10 @@ def solver_options(command: Command) -> Command:
         _choice("--solver", ["ace", "choco"], "PyCSP3: the solver to run."),
         encoding_option,
     ]
+    return with_options(command, options)
+
+
+def with_options(command: Command, options: list[Callable[[Command], Command]]) -> Command:
     for option in reversed(options):
         command = option(command)
     return command

@@ -1,0 +1,1 @@
+"""One model solved over many data files."""

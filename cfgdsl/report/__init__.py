@@ -1,0 +1,1 @@
+"""A Result as a terminal table, JSON, CSV, xlsx or HTML."""

@@ -1,0 +1,70 @@
+"""All that a report tells: the result and, if there is no roster, the reason."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from cfgdsl.backends.explain import Explanation
+from cfgdsl.backends.model import Model
+from cfgdsl.model.result import Result
+from cfgdsl.report.view import RosterView
+
+_MOST_SECONDS_TO_EXPLAIN = 60  # when there is no time limit
+
+
+@dataclass(frozen=True)
+class Report:
+    result: Result
+    explanation: Explanation | None = None
+
+    @classmethod
+    def explained(
+        cls, model: Model, result: Result, time_limit: float | None, threads: int | None
+    ) -> "Report":
+        """If there is no roster, spend what is left of the time limit on finding the reason."""
+        if result.status != "infeasible" or result.interrupted:
+            return cls(result)
+        left = (
+            _MOST_SECONDS_TO_EXPLAIN if time_limit is None else max(0, time_limit - result.seconds)
+        )
+        return cls(result, model.explain(time_limit=left, threads=threads))
+
+    @cached_property
+    def view(self) -> RosterView | None:
+        """The roster or, in its absence, the one with the least shortfall."""
+        shown = self.result.verification
+        if shown is None and self.explanation and self.explanation.least_shortfall:
+            shown = self.explanation.least_shortfall.verification
+        return RosterView(shown) if shown is not None and shown.problem.layout else None
+
+    @property
+    def title(self) -> str:
+        layout = self.result.problem.layout
+        return (layout and layout.title) or "Roster"
+
+    @property
+    def gap(self) -> str | None:
+        gap = self.result.gap
+        if gap is None:
+            return None
+        return "under 0.01%" if 0 < gap < 0.0001 else f"{100 * gap:.2f}".removesuffix(".00") + "%"
+
+    @property
+    def verdict(self) -> str:
+        """What the status means, for someone who does not know solvers."""
+        result = self.result
+        if result.status == "infeasible":
+            return "No roster meets all the rules."
+        if result.status == "unknown":
+            return "The solver stopped before it found a roster. One may still exist."
+        if not result.problem.has_objective:
+            return "This roster meets every rule."
+        if result.status == "optimal":
+            return "This roster meets every hard rule, and it is proved that none is better."
+        if result.bound is None:
+            return "This roster meets every hard rule. A better one may exist."
+        return f"This roster meets every hard rule. None can score better than {result.bound}."
+
+    def to_dict(self) -> dict[str, Any]:
+        reason = {"explanation": self.explanation.to_dict()} if self.explanation else {}
+        return self.result.to_dict() | reason

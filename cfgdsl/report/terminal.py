@@ -1,0 +1,209 @@
+"""A report as lines of text that fit a terminal."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+
+from rich.cells import cell_len, set_cell_size
+from rich.console import Console
+from rich.text import Text
+
+from cfgdsl.model.checker import Verification
+from cfgdsl.report.legend import Symbol
+from cfgdsl.report.report import Report
+from cfgdsl.report.view import RosterView, Row, format_hours
+
+_STATUS_STYLES = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "unknown": "red"}
+_TIMES_WIDTH = len("08:00-12:30")
+
+
+def make_console(stderr: bool = False) -> Console:
+    """Users' text is never read as markup, and NO_COLOR turns off every style."""
+    return Console(
+        stderr=stderr,
+        markup=False,
+        emoji=False,
+        highlight=False,
+        color_system=None if os.environ.get("NO_COLOR") else "auto",
+    )
+
+
+def printable(text: str) -> str:
+    """A name must not move the cursor or break the line."""
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
+def show(report: Report, console: Console) -> None:
+    """The verdict comes last, where the eye is when a long roster has scrolled by."""
+    if report.view:
+        if report.explanation:
+            console.print("The nearest roster, which does not meet the cover:\n")
+        for line in _Lines(report.view, console.width):
+            line.rstrip()
+            console.print(line)
+        console.print()
+    if any(report.result.breakdown.values()) and len(report.result.breakdown) > 1:
+        _show_breakdown(report.result.breakdown, console)
+        console.print()
+    console.print(_status_line(report))
+    if report.explanation:
+        for text in str(report.explanation).splitlines():
+            console.print(printable(text))
+
+
+def show_verification(verification: Verification, console: Console, penalties: bool) -> None:
+    listed = (*verification.breaches, *(verification.penalties if penalties else ()))
+    for breach in listed:
+        console.print(printable(str(breach)), soft_wrap=True)
+    if listed:
+        console.print()
+    if verification.breakdown:
+        _show_breakdown(verification.breakdown, console)
+        console.print()
+    objective = f"objective {verification.objective}"
+    if verification.valid:
+        console.print(Text.assemble(("valid", "bold green"), f": {objective}"))
+    else:
+        count = len(verification.breaches)
+        breaches = "1 breach" if count == 1 else f"{count} breaches"
+        console.print(Text.assemble(("invalid", "bold red"), f": {breaches}, {objective}"))
+
+
+def _show_breakdown(breakdown: Mapping[str, int | float], console: Console) -> None:
+    width = max((len(str(cost)) for cost in breakdown.values()), default=0)
+    for rule, cost in breakdown.items():
+        line = f"  {cost:>{width}}  {printable(rule)}"
+        console.print(line, no_wrap=True, overflow="ellipsis")
+
+
+def _status_line(report: Report) -> Text:
+    result = report.result
+    if result.status == "infeasible":
+        figures = ["no roster meets all the rules"]
+    elif result.status == "unknown":
+        figures = ["stopped before a roster was found"]
+    else:
+        figures = [f"objective {result.objective}"]
+    if result.bound is not None:
+        figures.append(f"bound {result.bound}")
+    if result.status == "feasible" and report.gap:
+        figures.append(f"gap {report.gap}")
+    effort = ", ".join(filter(None, (f"{result.seconds:.2f} s", result.method)))
+    status = (result.status, f"bold {_STATUS_STYLES[result.status]}")
+    return Text.assemble(status, f": {', '.join(figures)} ({effort})")
+
+
+class _Lines:
+    def __init__(self, view: RosterView, width: int) -> None:
+        self._view = view
+        self._width = width
+        longest = max((cell_len(printable(row.person)) for row in view.rows), default=0)
+        self._name_width = min(longest, max(4, width // 3))
+
+    def __iter__(self) -> Iterator[Text]:
+        view = self._view
+        if not view.is_timeline:
+            yield from self._calendar()
+            yield self._legend()
+            return
+        days = list(view.days())
+        # Name, times and hours are followed by a letter for each position, if there is room.
+        room = self._width - self._name_width - _TIMES_WIDTH - 4
+        is_drawn = view.code_width == 1 and all(len(day) <= room for _, day in days)
+        has_hours = view.has_hours and (
+            not is_drawn or all(len(day) + 6 <= room for _, day in days)
+        )
+        for name, day in days:
+            if name:
+                yield Text(name, "bold")
+            if day and is_drawn:
+                yield Text(" " * (self._width - room + 6 * has_hours) + self._ruler(day), "dim")
+            for row in view.rows:
+                if row.span(day) or len(days) == 1:
+                    yield self._shift(row, day, is_drawn, has_hours)
+            if name:
+                yield Text()
+        if is_drawn:
+            yield self._legend()
+
+    def _name(self, person: str) -> str:
+        name = printable(person)
+        if cell_len(name) > self._name_width:
+            return set_cell_size(name, self._name_width - 1) + "…"
+        return set_cell_size(name, self._name_width)
+
+    def _legend(self) -> Text:
+        entries = [
+            Text.assemble((printable(symbol.code), _style(symbol)), f" {printable(symbol.name)}")
+            for symbol in self._view.legend
+            if symbol.code != symbol.name
+        ]
+        return Text("   ").join(entries)
+
+    def _ruler(self, day: range) -> str:
+        ruler = ""
+        for offset, position in enumerate(day[:-1]):
+            hour, minute = self._view.clock(position).split(":")
+            if minute == "00" and (not ruler or len(ruler) < offset):
+                ruler = ruler.ljust(offset) + hour
+        return ruler
+
+    def _shift(self, row: Row, day: range, is_drawn: bool, has_hours: bool) -> Text:
+        view, span = self._view, row.span(day)
+        line = Text(f"{self._name(row.person)}  ")
+        if not span:
+            return line.append(printable(view.layout.idle or ""), "dim")
+        line.append(view.times(span))
+        if has_hours:
+            line.append(f" {format_hours(row.minutes(day)):>5}")
+        line.append("  ")
+        if is_drawn:
+            for symbol, positions in row.stretches(day):
+                line.append(symbol.code * len(positions), _style(symbol))
+            return line
+        indent = used = line.cell_len
+        for symbol, positions in row.stretches(span):
+            step = Text(f"{view.clock(positions.start)} ")
+            step.append(printable(symbol.name), _style(symbol))
+            if used > indent:
+                fits = used + step.cell_len + 3 <= self._width
+                line.append(", " if fits else ",\n" + " " * indent)
+                used = used + 2 if fits else indent
+            line.append(step)
+            used += step.cell_len
+        return line
+
+    def _calendar(self) -> Iterator[Text]:
+        view = self._view
+        headings = [view.heading(position) for position in view.positions]
+        cell = 1 + max([view.code_width, *(len(text) for h in headings for text in h[1:3])])
+        totals = [format_hours(row.minutes()) * view.has_hours for row in view.rows]
+        total_width = max(map(len, totals), default=0) + 2
+        room = self._width - self._name_width - 1 - total_width
+        pages = view.pages(max(1, room // cell))
+        for page in pages:
+            above = headings[page.start : page.stop]
+            groups = [(name, len(list(run))) for name, run in groupby(h.group for h in above)]
+            for line in (
+                "".join(f" {name}".ljust(cell * size)[: cell * size] for name, size in groups),
+                _columns([heading.above for heading in above], cell),
+                _columns([heading.label for heading in above], cell),
+            ):
+                if line.strip():
+                    yield Text(" " * (self._name_width + 1) + line, "dim")
+            for row, total in zip(view.rows, totals, strict=True):
+                text = Text(f"{self._name(row.person)} ")
+                for symbol in row.cells[page.start : page.stop]:
+                    code = printable(symbol.code)
+                    text.append(" " + " " * (cell - 1 - cell_len(code)) + code, _style(symbol))
+                yield text.append(total.rjust(total_width) if page is pages[-1] else "")
+            if page is not pages[-1]:
+                yield Text()
+
+
+def _columns(texts: Sequence[str], width: int) -> str:
+    return "".join(text.rjust(width) for text in texts)
+
+
+def _style(symbol: Symbol) -> str:
+    return "dim" if symbol.kind == "idle" else f"#000000 on #{symbol.colour}"
