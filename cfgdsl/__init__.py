@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from cfgdsl.grammar.grammar import Grammar
     from cfgdsl.model.result import Result
     from cfgdsl.report.formats import save
+    from cfgdsl.roster.check import check
     from cfgdsl.roster.load import load
     from cfgdsl.roster.replan import replan
     from cfgdsl.roster.saved import read_roster
@@ -21,6 +22,7 @@ _HOMES = {
     "Grammar": "cfgdsl.grammar.grammar",
     "Model": "cfgdsl.backends.model",
     "Result": "cfgdsl.model.result",
+    "check": "cfgdsl.roster.check",
     "compare": "cfgdsl.backends.compare",
     "batch": "cfgdsl.batching.batch",
     "load": "cfgdsl.roster.load",
@@ -38,6 +40,7 @@ __all__ = [
     "Model",
     "Result",
     "batch",
+    "check",
     "compare",
     "load",
     "read_roster",

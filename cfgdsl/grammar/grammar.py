@@ -1,7 +1,6 @@
 """The public Grammar."""
 
 import logging
-import numbers
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
@@ -17,13 +16,14 @@ from cfgdsl.grammar.normalise import normalise
 from cfgdsl.grammar.normalise.printing import format_normal_form
 from cfgdsl.grammar.reader import binder
 from cfgdsl.grammar.reader.listing import Notice
+from cfgdsl.grammar.reader.parameters import Setting
 from cfgdsl.grammar.reader.source import Source
 from cfgdsl.grammar.recogniser.earley import Recogniser
 from cfgdsl.grammar.words import Count, Pins
 from cfgdsl.grammar.written import Reference, WrittenGrammar
 
 if TYPE_CHECKING:
-    from cfgdsl.grammar.propagator import Propagator
+    from cfgdsl.grammar.filters.propagator import Propagator
 
 
 class Grammar:
@@ -76,12 +76,12 @@ class Grammar:
         location: Location | None = None,
     ) -> "Grammar":
         """Internal: give values to a text that was read once. Each warning is logged once."""
-        setting = binder.Setting(params or {}, step, horizon, alphabet, scope or {}, location)
+        setting = Setting(params or {}, step, horizon, alphabet, scope or {}, location)
         grammar, warnings = bind_quietly(source, setting)
         for notice in warnings:
             if notice not in source.announced:
                 source.announced.add(notice)
-                logging.getLogger("cfgdsl").warning("%s", notice)
+                logging.getLogger("cfgdsl").warning("warning: %s", notice)
         return grammar
 
     def __eq__(self, other: object) -> bool:
@@ -131,7 +131,7 @@ class Grammar:
     ) -> "Propagator":
         """The domains of n positions, kept to the values that lie in some word."""
         with stopwatch.paused():
-            from cfgdsl.grammar.propagator import Propagator
+            from cfgdsl.grammar.filters.propagator import Propagator
         return Propagator(self, n, filter)
 
     # The rest serves the solvers and the checker: see `Language`.
@@ -172,12 +172,8 @@ class Grammar:
         return [str(symbol) for symbol in word]
 
 
-def bind_quietly(source: Source, setting: binder.Setting) -> tuple[Grammar, list[Notice]]:
+def bind_quietly(source: Source, setting: Setting) -> tuple[Grammar, list[Notice]]:
     """The grammar, and the warnings that it may not mean what its author thinks."""
-    for name, number in (("step", setting.step), ("horizon", setting.horizon)):
-        least = 1 if name == "step" else 0
-        if number is not None and not (isinstance(number, numbers.Integral) and number >= least):
-            raise InputError(f"{name} is {number!r}, but must be a whole number from {least} up")
     try:
         written, warnings = binder.bind(source, setting)
         grammar = Grammar(written)

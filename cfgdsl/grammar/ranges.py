@@ -26,7 +26,7 @@ def complement(ranges: Ranges) -> Ranges:
 
 
 def intersection(first: Ranges, second: Ranges) -> Ranges:
-    if first == EVERYTHING or first == second:
+    if first in (EVERYTHING, second):
         return second
     if second == EVERYTHING:
         return first

@@ -14,7 +14,7 @@ from cfgdsl.grammar import ranges
 from cfgdsl.grammar.normal_form import ALWAYS, Condition
 from cfgdsl.grammar.reader import syntax, values
 from cfgdsl.grammar.reader.listing import Findings, Notice, brief
-from cfgdsl.grammar.reader.parameters import Parameters
+from cfgdsl.grammar.reader.parameters import Parameters, Setting
 from cfgdsl.grammar.reader.source import Source
 from cfgdsl.grammar.reader.symbols import SymbolTable
 from cfgdsl.grammar.reader.typos import warn_of_typos
@@ -33,18 +33,6 @@ _SUFFIXES = {"?": (0, 1), "*": (0, None), "+": (1, None)}
 _CONDITIONS = ("@len", "@start", "@within", "@cost")
 _FINEST_COST = 10**6
 _LARGEST_COST = 10**9
-
-
-@dataclass(frozen=True)
-class Setting:
-    """All that a grammar takes from outside its text."""
-
-    parameters: Mapping[str, object] = field(default_factory=dict)
-    step: int | None = None
-    horizon: int | None = None
-    alphabet: Sequence[str] | None = None
-    scope: Mapping[str, object] = field(default_factory=dict)  # names that need no `param`
-    location: Location | None = None  # where the values were given
 
 
 @dataclass(frozen=True)
@@ -77,9 +65,7 @@ class _Binder:
         self.cost_denominator = 1
         self.deepest = limits.NESTING.value
         self.expansions = 0
-        self.parameters = Parameters(
-            source, setting.parameters, setting.scope, setting.location, self.findings
-        )
+        self.parameters = Parameters(source, setting, self.findings)
         self.symbols = SymbolTable(source, self.findings, self.parameters.members)
         self.symbols.closed = source.alphabet is not None or setting.alphabet is not None
         for name in (*self._declared(), *self.parameters.symbols(), *(setting.alphabet or ())):

@@ -1,29 +1,51 @@
 """The values that a grammar's parameters have in one binding."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any
 
 from lark import Token
 
+from cfgdsl import limits
 from cfgdsl.errors import InputError, Location, suggest
 from cfgdsl.grammar.reader import syntax, values
 from cfgdsl.grammar.reader.listing import Findings, brief
 from cfgdsl.grammar.reader.source import Parameter, Source
 
 
-class Parameters:
-    """`given` must be declared in the source. Names in `scope` need not be, and may go unused."""
+@dataclass(frozen=True)
+class Setting:
+    """All that a grammar takes from outside its text."""
 
-    def __init__(
-        self,
-        source: Source,
-        given: Mapping[str, object],
-        scope: Mapping[str, object],
-        location: Location | None,
-        findings: Findings,
-    ) -> None:
+    parameters: Mapping[str, object] = field(default_factory=dict)  # each must be declared
+    step: int | None = None
+    horizon: int | None = None
+    alphabet: Sequence[str] | None = None
+    scope: Mapping[str, object] = field(default_factory=dict)  # undeclared, and perhaps unused
+    location: Location | None = None  # where the values were given
+
+    def __post_init__(self) -> None:
+        for name, number, least in (("step", self.step, 1), ("horizon", self.horizon, 0)):
+            if number is not None and not (isinstance(number, Integral) and number >= least):
+                raise InputError(
+                    f"{name} is {number!r}, but must be a whole number from {least} up"
+                )
+        limits.HORIZON.check(self.horizon or 0, "this horizon")
+
+    @classmethod
+    def from_keywords(cls, keywords: Mapping[str, Any]) -> "Setting":
+        """From the keyword arguments of `Grammar.load`."""
+        parameters = dict(keywords)
+        return cls(parameters, parameters.pop("step", None), parameters.pop("horizon", None))
+
+
+class Parameters:
+    def __init__(self, source: Source, setting: Setting, findings: Findings) -> None:
+        given = setting.parameters
         self.source = source
-        self.scope = scope
-        self.location = location or Location(source.listing.origin.file)
+        self.scope = setting.scope
+        self.location = setting.location or Location(source.listing.origin.file)
         self.values: dict[str, values.Value] = {}
         self.failures: dict[str, InputError] = {}
         for name in given:

@@ -111,11 +111,9 @@ class Source:
         elif keyword == "param":
             name, default = syntax.parse(tokens, "parameter", keyword, self.listing)
             if name in self.parameters or name in self.heads:
-                raise self.listing.error(
-                    f"'{brief(name)}' already names a {'rule' if name in self.heads else 'parameter'}",
-                    name,
-                    "Rename one of the two.",
-                )
+                other = "rule" if name in self.heads else "parameter"
+                cause = f"'{brief(name)}' already names a {other}"
+                raise self.listing.error(cause, name, "Rename one of the two.")
             self.parameters[name.value] = Parameter(name, default)
         elif self.start is not None:
             raise self.listing.error("the start is given twice", keyword, "Keep one %start.")

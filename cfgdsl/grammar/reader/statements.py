@@ -33,7 +33,7 @@ def group(lines: list[Line], listing: Listing, findings: Findings) -> list[State
         for line in lines:
             _promote_weak_arrow(line.tokens)
     statements: list[Statement] = []
-    for line in _join_lone_heads([part for line in lines for part in _split_rules(line)]):
+    for line in _join_lone_heads([part for whole in lines for part in _split_rules(whole)]):
         error = _add_line(statements, line, listing)
         if error := line.error or error:
             findings.add(error)

@@ -52,7 +52,7 @@ def _index(names: Iterable[str]) -> dict[str, list[str]]:
 
 
 def _keys(name: str) -> Iterator[str]:
-    """Two names share a key if their case, or one letter that is added, changed or moved, differs."""
+    """Names share a key if they differ in case, or in one letter added, changed or moved."""
     folded = name.casefold()
     if len(name) > 1:  # A and a are the textbook's nonterminal and terminal
         yield folded

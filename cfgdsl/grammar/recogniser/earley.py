@@ -35,6 +35,11 @@ class Reading(NamedTuple):
     could_end: bool = False  # whether the word could end there instead
 
 
+class Survey(NamedTuple):
+    lengths: list[int]  # those that have a word
+    starts: dict[int, list[int]]  # by the id of an item with a condition: where it is reached
+
+
 @dataclass(eq=False, slots=True)
 class _Frame:
     """One call, made at `origin`. No item of it gets past `deadline`."""
@@ -90,6 +95,23 @@ class Recogniser:
         expected = self._expected(arrived, position)
         return Reading(False, 0, 0, None, position, expected, root in column.returned)
 
+    def survey(self, n: int) -> Survey:
+        """Read all the words of up to n positions at once."""
+        survey = Survey([], {})
+        if self._network.entry is None:
+            return survey
+        root, anything = _Frame(-1, ALWAYS), frozenset(self._terminals)
+        arrived: dict[_Item, Weight] = {(self._network.entry, root): ONE}
+        for position in range(n + 1):
+            column = self._close(arrived, position, anything)
+            if root in column.returned:
+                survey.lengths.append(position)
+            for callee in column.opened:
+                if callee.condition != ALWAYS:
+                    survey.starts.setdefault(id(callee.entry.expression), []).append(position)
+            arrived = _scan(column, None, position)
+        return survey
+
     def _close(self, arrived: dict[_Item, Weight], position: int, cell: Cell) -> _Column:
         """Make every call and every return that can happen at the position."""
         column = items, opened, returned = _Column([], {}, {})
@@ -120,7 +142,7 @@ class Recogniser:
         return column
 
     def _weigh(self, arrived: dict[_Item, Weight], column: _Column) -> dict[Hashable, Weight]:
-        """The weight of each item and of each frame that returns. New frames' callers get theirs."""
+        """Weigh each item and each frame that returns, and the callers of the new frames."""
         items, opened, returned = column
         weights: dict[Hashable, Weight] = dict(arrived.items())
         edges: list[Edge] = []
