@@ -1,0 +1,1 @@
+"""The `.roster` language, its tables and importers, lowered to a Model."""

@@ -1,0 +1,141 @@
+"""Dates, weekdays and times of day in their usual spellings."""
+
+import datetime
+import functools
+import re
+from typing import Literal, NamedTuple
+
+from cfgdsl import units
+
+Order = Literal["day first", "month first"]
+
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+SATURDAY = 5
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+_KINDS_OF_DAY = {
+    "weekday": range(SATURDAY),
+    "weekend": range(SATURDAY, 7),
+    **dict.fromkeys(("daily", "every day", "all"), range(7)),
+}
+_SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
+_SERIAL_DAYS = range(20_000, 80_000)
+_LONGEST_MOMENT = 60
+_EVERY_CALENDAR = range(2000, 2028)
+_CLOCK_AT_END = re.compile(
+    r"(?:^|[ ,]+|(?<=[0-9])t)"
+    r"([0-9]{1,2})(?:[:h]([0-9]{2})(?::00(?:\.0+)?)?|(?= ?[ap]\.?m))(?: ?([ap])\.?m\.?)?$"
+)
+
+
+class Moment(NamedTuple):
+    day: str  # empty if only a time was given
+    minute: int | None
+
+
+@functools.lru_cache(maxsize=4096)
+def moment(text: str) -> Moment:
+    """Split 'Mon 2027-01-04 7:00 AM' into its day and its time."""
+    text = " ".join(text.lower().split())
+    match = _CLOCK_AT_END.search(text) if len(text) <= _LONGEST_MOMENT else None
+    if match:
+        half = f"{match[3]}m" if match[3] else ""
+        minute = units.parse_clock(f"{match[1]}:{match[2] or '00'}{half}")
+        if minute is not None:
+            return Moment(text[: match.start()], minute)
+    return Moment(text, None)
+
+
+def weekday(word: str) -> int | None:
+    return _abbreviated(word.lower().rstrip(".,"), WEEKDAYS, shortest=2)
+
+
+def weekdays(text: str) -> range | None:
+    """The days of the week in 'Tue', 'Sundays' or 'weekends', with Monday as 0."""
+    for word in (text, text.removesuffix("s")):
+        if (day := weekday(word)) is not None:
+            return range(day, day + 1)
+        if word in _KINDS_OF_DAY:
+            return _KINDS_OF_DAY[word]
+    return None
+
+
+def day_number(text: str) -> int | None:
+    match = re.fullmatch(r"(?:days? ?)?([0-9]{1,5})(?:[.,]0+)?", text)
+    return int(match[1]) if match and int(match[1]) not in _SERIAL_DAYS else None
+
+
+@functools.lru_cache(maxsize=4096)
+def readings(text: str) -> dict[Order | None, datetime.date]:
+    """The dates that `text` may mean, by the order each assumes; None where the form shows it."""
+    words = re.findall(r"[a-z]+|[0-9]+", re.sub(r"(?<=[0-9])(st|nd|rd|th)\b|\bof\b", "", text))
+    if len(text) > _LONGEST_MOMENT or re.search(r"[^a-z0-9 ,./-]|\.\.", text):
+        return {}
+    named_days = [day for word in words if (day := weekday(word)) is not None]
+    found = _dates([word for word in words if weekday(word) is None], "." in text)
+    return {
+        order: date
+        for order, date in found.items()
+        if all(day == date.weekday() for day in named_days)
+    }
+
+
+def is_period(text: str) -> bool:
+    """Whether `text` plainly names a day or a time. A plain number does not."""
+    day, minute = moment(text)
+    if not day or re.fullmatch(r"[0-9]{1,4}([.,][0-9]*)?", day):
+        return minute is not None
+    is_numbered = re.fullmatch(r"(days?|position) ?[0-9]{1,5}", day)
+    return bool(is_numbered or weekdays(day) or is_date(day))
+
+
+def is_date(text: str) -> bool:
+    return bool(readings(text) or in_years(text, _EVERY_CALENDAR))
+
+
+def in_years(text: str, years: range) -> list[datetime.date]:
+    """What '4 Jan', which has no year, may mean."""
+    if not re.fullmatch(
+        r"([a-z]+,? )?([0-9]{1,2}\w{0,2}[ -][a-z]+|[a-z]+[ -][0-9]{1,2}\w{0,2})", text
+    ):
+        return []
+    return [date for year in years for date in readings(f"{text} {year}").values()]
+
+
+def _dates(words: list[str], dotted: bool) -> dict[Order | None, datetime.date]:
+    if len(words) == 1 and words[0].isdigit():
+        if int(words[0]) in _SERIAL_DAYS:
+            return {None: _SPREADSHEET_EPOCH + datetime.timedelta(int(words[0]))}
+        words = [words[0][:4], words[0][4:6], words[0][6:]] if len(words[0]) == 8 else []
+    if len(words) != 3:
+        return {}
+    first, second, third = words
+    forms: dict[Order | None, tuple[str, str, str]]
+    if len(first) == 4 and first.isdigit():
+        forms = {None: (first, second, third)}
+    elif first.isalpha():
+        forms = {None: (third, first, second)}
+    elif second.isalpha() or dotted:
+        forms = {None: (third, second, first)}
+    else:
+        forms = {"day first": (third, second, first), "month first": (third, first, second)}
+    return {order: date for order, form in forms.items() if (date := _date(*form))}
+
+
+def _date(year: str, month: str, day: str) -> datetime.date | None:
+    if len(year) not in (2, 4):
+        return None
+    named = _abbreviated(month, _MONTHS, shortest=3)
+    try:
+        number = int(month) if named is None else named + 1
+        return datetime.date(int(year) + 2000 * (len(year) == 2), number, int(day))
+    except (ValueError, OverflowError):
+        return None
+
+
+def _abbreviated(word: str, names: tuple[str, ...], shortest: int) -> int | None:
+    if len(word) < shortest:
+        return None
+    return next((index for index, name in enumerate(names) if name.startswith(word)), None)

@@ -1,0 +1,159 @@
+"""The day and time of each row of a table, whether its periods run down or across."""
+
+import collections
+import itertools
+import re
+from collections.abc import Container
+
+from cfgdsl import units
+from cfgdsl.errors import InputError, Location
+from cfgdsl.roster import dates
+from cfgdsl.roster.horizon import Ends, Horizon, Period, PeriodReader
+from cfgdsl.roster.tables.sheet import Row, Sheet
+from cfgdsl.roster.tables.table import REMARKS, TOP, Table, usual_width
+from cfgdsl.roster.text import Text, key
+
+_DAY = ("date", "dates", "weekday", "day", "days")
+_START = ("time", "start", "from", "start_time", "start_date", "hour", "datetime", "timestamp")
+_END = ("to", "end", "until", "end_time", "end_date")
+_ANY = ("period", "when", "position", "slot", "interval")
+PERIOD = (*_DAY, *_START, *_END, *_ANY)
+
+
+def by_period(sheet: Sheet) -> Table:
+    """The sheet's table, turned if need be so that each row is a period."""
+    width = usual_width(sheet)
+    top = [(at, row) for at, row in enumerate(sheet.rows[:TOP]) if len(row.cells) >= width]
+    for at, row in top:
+        if (labels := _label_column(row)) is not None and len(row.cells) > 2:
+            return Table.below(sheet, at).turn(labels)
+        if _heads_periods(row):
+            return Table.below(sheet, at)
+    for at, row in top:
+        if at and _names_period(row.cells[0]):
+            return Table.below(sheet, at - 1)
+        if (labels := _label_column(row)) is not None:
+            return Table.below(sheet, at).turn(labels)
+    raise InputError(
+        "this table has no dates or times",
+        Location(sheet.file, sheet.rows[0].line),
+        "Give it a header, with a column called 'date', 'day' or 'time'.",
+    )
+
+
+def _names_period(cell: str) -> bool:
+    first = re.split(r"\.\.| to |[-–—](?=\s*[0-9]{1,2}:|\s*[a-z]{3,9}$)", cell.lower())[0]
+    return dates.is_period(cell) or dates.is_period(first)
+
+
+def _heads_periods(row: Row) -> bool:
+    return any(key(cell) in PERIOD for cell in row.cells) and not any(
+        _names_period(cell) for cell in row.cells if key(cell) not in PERIOD and cell[:1].isdigit()
+    )
+
+
+def _label_column(row: Row) -> int | None:
+    """If the row is a header of periods, its one column that is not."""
+    cells = {at: cell for at, cell in enumerate(row.cells) if key(cell) not in REMARKS}
+    numbers = [cell for at, cell in cells.items() if at]
+    counting = len(numbers) > 1 and numbers[0] in ("0", "1")
+    if counting and numbers == [str(int(numbers[0]) + at) for at in range(len(numbers))]:
+        return None if _names_period(row.cells[0]) or row.cells[0].isdigit() else 0
+    others = list(itertools.islice((at for at in cells if not _names_period(cells[at])), 2))
+    return others[0] if len(others) == 1 and len(cells) > 1 else None
+
+
+class PeriodColumns:
+    """`names` are the shifts or people that may head a column: one could be called 'day'."""
+
+    def __init__(self, table: Table, names: Container[str] = ()) -> None:
+        self._table = table
+        known = [at for at, heading in enumerate(table.headings) if heading in PERIOD]
+        self.columns = [at for at in known if table.grid[0][at] not in names] or known[:1] or [0]
+        if table.turned:
+            self.columns = [0]
+
+    def written(self) -> list[Ends]:
+        """Each row's period as one text, or two if it has a column for its end."""
+        table = self._table
+        day, start, end = self._texts(_DAY), self._texts(_START, True), self._texts(_END, True)
+        lead = day or start or self._plain()
+        if not any(cell.text for cell in lead) and start:
+            lead = start
+        if day and start and lead is day:
+            lead = [
+                one.part(f"{one.text} {other.text}") for one, other in zip(day, start, strict=True)
+            ]
+        lasts = end or [None] * len(table.rows)
+        return [
+            (first, last if last and last.text else None)
+            for first, last in zip(lead, lasts, strict=True)
+        ]
+
+    def read(self, horizon: Horizon) -> list[Period]:
+        written = self._counted(horizon, self.written())
+        texts = (text.text for ends in written for text in ends if text)
+        reader = PeriodReader(horizon, texts)
+        return [reader.read(*ends) for ends in written]
+
+    def _texts(self, headings: tuple[str, ...], are_times: bool = False) -> list[Text]:
+        table = self._table
+        for heading in headings:
+            columns = [at for at in self.columns if table.headings[at] == heading]
+            if len(columns) > 1:
+                raise table.repeated(columns[1])
+            if columns:
+                cells = [table.cell(row, columns[0]) for row in table.rows]
+                names_hours = "time" in heading or heading == "hour"
+                return _as_times(cells) if are_times and names_hours else cells
+        return []
+
+    def _plain(self) -> list[Text]:
+        return [self._table.cell(row, self.columns[0]) for row in self._table.rows]
+
+    def _counted(self, horizon: Horizon, written: list[Ends]) -> list[Ends]:
+        """Rows that merely number every step of a day of minutes stand for their times."""
+        if horizon.per_day == 1 or horizon.days > 1 or len(written) != horizon.size:
+            return written
+        numbers = [first.text for first, _ in written]
+        if numbers not in ([str(at + base) for at in range(horizon.size)] for base in (0, 1)):
+            return written
+        return [
+            (first.part(units.format_clock(at * (horizon.step or 0))), None)
+            for at, (first, _) in enumerate(written)
+        ]
+
+
+def _as_times(cells: list[Text]) -> list[Text]:
+    """Times that were typed or saved as numbers: 7, 7.30, 0730, or a fraction of the day."""
+    texts = [cell.text.replace(",", ".") for cell in cells]
+    if not all(re.fullmatch(r"[0-9]{1,4}(\.[0-9]{1,20})?", text) for text in texts):
+        return cells
+    largest = max(map(float, texts), default=0)
+    if largest < 1:
+        times = [units.format_clock(round(float(text) * units.MINUTES_PER_DAY)) for text in texts]
+    elif largest >= 100:
+        times = [f"{text[:-2] or 0}:{text[-2:].zfill(2)}" for text in texts]
+    elif largest <= 24:
+        times = [re.sub(r"(\.0)?$", ":00", text, count=1) for text in texts]
+        times = [re.sub(r"\.([0-9]{2}):00", r":\1", time) for time in times]
+    else:
+        return cells
+    return [cell.part(time) for cell, time in zip(cells, times, strict=True)]
+
+
+def interval(periods: list[Period]) -> int | None:
+    """How many minutes a row with a lone time lasts: the least gap between two such times."""
+    starts = _lone_starts(periods)
+    return min((after - before for before, after in itertools.pairwise(starts)), default=None)
+
+
+def is_irregular(periods: list[Period]) -> bool:
+    """Whether the times look like moments of change, rather than a grid with a few holes."""
+    starts = _lone_starts(periods)
+    gaps = collections.Counter(after - before for before, after in itertools.pairwise(starts))
+    return bool(gaps) and gaps[min(gaps)] * 4 < gaps.total() * 3
+
+
+def _lone_starts(periods: list[Period]) -> list[int]:
+    return sorted({each.start for each in periods if each.start is not None and each.end is None})

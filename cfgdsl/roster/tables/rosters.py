@@ -1,0 +1,173 @@
+"""A saved roster: JSON, a grid of people and periods, or a list of assignments."""
+
+import json
+import re
+from dataclasses import dataclass
+
+from cfgdsl import files
+from cfgdsl.errors import InputError, Location
+from cfgdsl.roster import dates
+from cfgdsl.roster.horizon import Horizon, Period
+from cfgdsl.roster.tables.periods import PERIOD, PeriodColumns, by_period, interval
+from cfgdsl.roster.tables.sheet import Sheet, parse_sheet
+from cfgdsl.roster.tables.table import PERSON, REMARKS, SYMBOL, header_row
+from cfgdsl.roster.tables.wishes import read_wishes
+from cfgdsl.roster.text import Names, Text, key
+
+_FORMAT_VERSION = 1
+_ESCAPED = re.compile(r"'+[=+\-@\t\r]")  # how a CSV file keeps a name from being a formula
+_BLANKS = ("", "-", ".")
+
+Rows = dict[str, list[str | None]]  # None where the file is blank or silent
+
+
+@dataclass(frozen=True)
+class RosterReader:
+    """Reads the positions `span`, which for a history lie before 0."""
+
+    horizon: Horizon
+    span: range
+    people: Names
+    symbols: Names | None  # None if the cells are integers
+    idle: str | None
+
+    def read(self, data: bytes, file: str) -> Rows:
+        if re.match(rb"[\s\0\xef\xbb\xbf\xff\xfe]*[{\[]", data) and not file.lower().endswith(
+            "csv"
+        ):
+            return self._from_json(files.decode(data, file), file)
+        sheet = parse_sheet(data, file)
+        header = sheet.rows[header_row(sheet, (*PERSON, *SYMBOL, *PERIOD))]
+        headings = {key(cell) for cell in header.cells if cell not in self.people}
+        if all(headings.intersection(kind) for kind in (PERSON, SYMBOL, PERIOD)):
+            return self._from_list(sheet)
+        return self._from_grid(sheet)
+
+    def _from_json(self, text: str, file: str) -> Rows:
+        location = Location(file)
+        saved = _parsed(text, file)
+        version = saved.get("format_version") if "roster" in saved else None
+        if isinstance(version, int) and version > _FORMAT_VERSION:
+            raise InputError(f"this roster is in format {version}", location, "Upgrade cfgdsl.")
+        roster = saved["roster"] if "roster" in saved and "roster" not in self.people else saved
+        if not isinstance(roster, dict):
+            raise InputError("this file holds no roster", location, "It needs a key 'roster'.")
+        rows: Rows = {}
+        for name, row in roster.items():
+            cells = row.split() if isinstance(row, str) else row
+            if not isinstance(cells, list):
+                raise InputError(f"the row of '{name}' is not a list of symbols", location)
+            texts = [Text("" if cell is None else str(cell), location) for cell in cells]
+            person = Text(name, location)
+            self._fill(rows, person, texts, self._in_order(len(cells), person))
+        return rows
+
+    def _from_list(self, sheet: Sheet) -> Rows:
+        rows: Rows = {}
+        entries = read_wishes(sheet, self.horizon)
+        for entry in entries:
+            person = self._name(entry.person, self.people)
+            row = rows.setdefault(person, [None] * len(self.span))
+            symbol = self._symbol(entry.symbol) if entry.symbol else None
+            for position in self.horizon.positions(entry.period):
+                if position in self.span:
+                    if row[position - self.span.start] not in (None, symbol):
+                        raise entry.person.error(f"{entry.person} has two shifts at once")
+                    row[position - self.span.start] = symbol
+        if self.span.start == 0:  # a list leaves out whoever is idle
+            return {
+                name: [cell or self.idle for cell in rows.get(name, [None] * len(self.span))]
+                for name in self.people
+            }
+        return rows
+
+    def _from_grid(self, sheet: Sheet) -> Rows:
+        table = by_period(sheet)
+        columns = PeriodColumns(table, self.people)
+        written = [first for first, _ in columns.written()]
+        if self._go_by_order(written):
+            places = self._in_order(len(written), table.cell(0, 0))
+        else:
+            places = self._by_period(columns.read(self.horizon))
+        rows: Rows = {}
+        for column, name in enumerate(table.grid[0]):
+            cells = [table.cell(row, column) for row in table.rows]
+            is_aside = table.headings[column] in REMARKS or not (name or any(c.text for c in cells))
+            if column not in columns.columns and (name in self.people or not is_aside):
+                self._fill(rows, table.cell(0, column), cells, places)
+        return rows
+
+    def _go_by_order(self, written: list[Text]) -> bool:
+        """Periods place the cells only if they tell where in this horizon, or before it."""
+        days = [dates.moment(each.text).day for each in written]
+        if self.horizon.first_day and all(map(dates.is_date, days)):
+            return False
+        if self.span.start < 0:
+            return True
+        is_readable = all(dates.is_period(each.text) for each in written)
+        is_distinct = len({each.text for each in written}) == len(written)
+        return len(written) == len(self.span) and not (is_readable and is_distinct)
+
+    def _in_order(self, count: int, source: Text) -> list[list[int]]:
+        """A history ends where the horizon starts; a roster has a cell for each position."""
+        if self.span.start == 0 and count != len(self.span):
+            raise source.error(f"{source} has {count} cells, and the model has {len(self.span)}")
+        return [[position] for position in range(self.span.stop - count, self.span.stop)]
+
+    def _by_period(self, periods: list[Period]) -> list[list[int]]:
+        lasting = interval(periods)
+        places = [self.horizon.positions(period, lasting) for period in periods]
+        seen: set[int] = set()
+        for period, positions in zip(periods, places, strict=True):
+            if not seen.isdisjoint(positions):
+                raise period.source.error(f"{period.source} comes twice", "Keep one.")
+            seen.update(positions)
+        return places
+
+    def _fill(self, rows: Rows, name: Text, cells: list[Text], places: list[list[int]]) -> None:
+        person = self._name(name, self.people)
+        if person in rows:
+            raise name.error(f"{name} has two rows", "Keep one.")
+        row = rows[person] = [None] * len(self.span)
+        for cell, positions in zip(cells, places, strict=True):
+            symbol = self._symbol(cell)
+            for position in positions:
+                if position in self.span:
+                    row[position - self.span.start] = symbol
+
+    def _symbol(self, cell: Text) -> str | None:
+        if self.symbols is None:
+            number = cell.as_number()
+            return cell.text if number is None else str(number)
+        if cell.text in _BLANKS and cell.text not in self.symbols:
+            return self.idle
+        return self._name(cell, self.symbols)
+
+    def _name(self, cell: Text, names: Names) -> str:
+        if cell.text not in names and _ESCAPED.match(cell.text):
+            cell = cell.part(cell.text[1:])
+        if cell.text not in names and re.fullmatch(r"[0-9]+[.,]0+", cell.text):
+            cell = cell.part(re.split("[.,]", cell.text)[0])
+        return names.find(cell)
+
+
+def _parsed(text: str, file: str) -> dict[str, object]:
+    try:
+        saved = json.loads(text, object_pairs_hook=lambda pairs: _without_repeats(pairs, file))
+    except json.JSONDecodeError as error:
+        location = Location(file, error.lineno, error.colno)
+        raise InputError(f"this is not valid JSON: {error.msg.lower()}", location) from None
+    except (RecursionError, ValueError):
+        raise InputError("this JSON is not a roster", Location(file)) from None
+    if not isinstance(saved, dict):
+        raise InputError("this file holds no roster", Location(file), "It needs a key 'roster'.")
+    return saved
+
+
+def _without_repeats(pairs: list[tuple[str, object]], file: str) -> dict[str, object]:
+    found: dict[str, object] = {}
+    for name, value in pairs:
+        if name in found:
+            raise InputError(f"'{name}' comes twice", Location(file), "Keep one.")
+        found[name] = value
+    return found

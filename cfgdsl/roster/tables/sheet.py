@@ -1,0 +1,105 @@
+"""A CSV file or a workbook as rows of trimmed text."""
+
+import collections
+import csv
+import io
+import itertools
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from cfgdsl import files, limits
+from cfgdsl.errors import InputError, Location
+from cfgdsl.roster.tables.workbook import workbook_rows
+from cfgdsl.roster.text import Text
+
+_SEPARATORS = "\t;,|"  # in order of preference: the rarer in ordinary text comes first
+_SAMPLE_LINES = 200
+_ZIP_MARK = b"PK\x03\x04"
+_OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff"))
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]  # the last is never empty
+
+    def get(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    file: str
+    rows: list[Row]  # never none, and none is empty
+    point_is_decimal: bool = True
+    is_workbook: bool = False
+
+    def cell(self, row: Row, column: int) -> Text:
+        location = Location(self.file, row.line, column + 1)
+        return Text(row.get(column), location, self.point_is_decimal)
+
+
+def parse_sheet(data: bytes, file: str) -> Sheet:
+    """The content decides the format, whatever the file is called."""
+    if data.startswith(_OLD_EXCEL_MARK):
+        raise InputError(
+            "this is an old (.xls) or password-protected workbook",
+            Location(file),
+            "Save it as .xlsx without a password, or as CSV.",
+        )
+    if data.startswith(_ZIP_MARK):
+        sheet = Sheet(file, _trimmed(workbook_rows(data, file)), is_workbook=True)
+    else:
+        sheet = _delimited(files.decode(data, file), file)
+    if not sheet.rows:
+        raise InputError("this table is empty", Location(file), "Give it a header and rows.")
+    return sheet
+
+
+def _delimited(text: str, file: str) -> Sheet:
+    if stated := re.match(r'"?sep=([^\w\n"])"?[^\w\n]*$', text, re.I | re.M):
+        separator, text = stated[1], text[stated.end() :]
+    else:
+        sample = list(itertools.islice(filter(str.strip, io.StringIO(text)), _SAMPLE_LINES))
+        separator = max(_SEPARATORS, key=lambda candidate: _regularity(sample, candidate))
+    limits.TABLE.check(text.count(separator) + text.count("\n"), "this table", Location(file))
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    rows, line = [], 1
+    try:
+        for cells in reader:
+            rows.append((line, cells))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f"cannot read this row: {error}", Location(file, line), "Close its quotation marks."
+        ) from None
+    # An open quotation mark swallows every row after it.
+    if rows and rows[-1][1] and rows[-1][1][-1].endswith("\n") and text.count('"') % 2:
+        raise InputError(
+            "a quotation mark in this row is never closed",
+            Location(file, rows[-1][0]),
+            "Close it, or remove it.",
+        )
+    return Sheet(file, _trimmed(rows), point_is_decimal=separator == ",")
+
+
+def _regularity(lines: list[str], separator: str) -> int:
+    """How many lines the separator splits, counting those of the commonest width twice."""
+    try:
+        rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        widths = collections.Counter(len(cells) for cells in rows if len(cells) > 1)
+    except csv.Error:
+        return 0
+    return widths.total() + max(widths.values(), default=0)
+
+
+def _trimmed(rows: list[tuple[int, list[str]]]) -> list[Row]:
+    kept = []
+    for line, raw in rows:
+        cells = [(cell if cell.isascii() else cell.translate(_INVISIBLE)).strip() for cell in raw]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells and not cells[0].startswith("```"):
+            kept.append(Row(line, cells))
+    return kept

@@ -1,0 +1,121 @@
+"""The table in a sheet: its header, found below any title, and its rows."""
+
+import collections
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from cfgdsl import limits
+from cfgdsl.errors import InputError, Location, suggest
+from cfgdsl.roster.tables.sheet import Sheet
+from cfgdsl.roster.text import Text, key
+
+PERSON = ("person", "name", "employee", "nurse", "worker", "agent", "staff", "who", "id")
+SYMBOL = ("shift", "activity", "task")
+TOTALS = ("total", "totals", "sum", "grand_total")
+REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "reason", *TOTALS)
+TOP = 50  # the header is among this many rows
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Row 0 is the header. A turned table has the file's columns as its rows."""
+
+    sheet: Sheet
+    grid: list[list[str]]
+    lines: list[int]  # the file's line of each row, or, if turned, of each column
+    columns: list[int]  # likewise the file's column, from 1
+    turned: bool = False
+
+    @classmethod
+    def below(cls, sheet: Sheet, header: int) -> "Table":
+        rows = sheet.rows[header:]
+        width = len(rows[0].cells)
+        for row in rows:
+            if len(row.cells) > width:
+                raise sheet.cell(row, len(row.cells) - 1).error(
+                    f"this row has {len(row.cells)} cells, but the header has {width}",
+                    "Give the column a heading, or quote a cell that holds the separator.",
+                )
+        limits.TABLE.check(width * len(rows), "this table", Location(sheet.file))
+        grid = [row.cells + [""] * (width - len(row.cells)) for row in rows]
+        return cls(sheet, grid, [row.line for row in rows], list(range(1, width + 1)))
+
+    @classmethod
+    def headed(cls, sheet: Sheet, known: Collection[str]) -> "Table":
+        return cls.below(sheet, header_row(sheet, known))
+
+    def turn(self, labels: int) -> "Table":
+        """Swap rows and columns; the column `labels` becomes the header."""
+        order = [labels, *(each for each in range(len(self.grid[0])) if each != labels)]
+        grid = [[row[column] for row in self.grid] for column in order]
+        return Table(self.sheet, grid, self.lines, [self.columns[at] for at in order], True)
+
+    @cached_property
+    def headings(self) -> list[str]:
+        return [key(cell) for cell in self.grid[0]]
+
+    @cached_property
+    def rows(self) -> range:
+        """The rows of data. A last row that adds up the others is not one."""
+        last = [cell for cell in self.grid[-1] if any(char.isalpha() for char in cell)]
+        has_total = len(self.grid) > 2 and len(last) == 1 and key(last[0]) in TOTALS
+        return range(1, len(self.grid) - has_total)
+
+    def cell(self, row: int, column: int) -> Text:
+        line, place = (column, row) if self.turned else (row, column)
+        location = Location(self.sheet.file, self.lines[line], self.columns[place])
+        return Text(self.grid[row][column], location, self.sheet.point_is_decimal)
+
+    def filled(self, row: int, column: int | None) -> Text | None:
+        return self.cell(row, column) if column is not None and self.grid[row][column] else None
+
+    def column(self, *names: str) -> int | None:
+        """The column with the first of these headings that the table has."""
+        for name in names:
+            found = [at for at, heading in enumerate(self.headings) if heading == name]
+            if len(found) > 1:
+                raise self.repeated(found[1])
+            if found:
+                return found[0]
+        return None
+
+    def required(self, *names: str) -> int:
+        column = self.column(*names)
+        if column is None:
+            self.refuse_misspellings(names, range(len(self.headings)))
+            raise InputError(
+                f"this table has no column '{names[0]}'",
+                Location(self.sheet.file, self.lines[0]),
+                f"Its columns are: {', '.join(self.grid[0][:20])}.",
+            )
+        return column
+
+    def repeated(self, column: int) -> InputError:
+        heading = self.cell(0, column)
+        return heading.error(f"two columns are headed {heading}", "Rename or remove one.")
+
+    def refuse_misspellings(self, known: Collection[str], columns: Iterable[int]) -> None:
+        """Other columns are ignored, so one that is nearly a known one must not pass in silence."""
+        for column in columns:
+            heading = self.headings[column]
+            if heading not in (*known, *REMARKS) and (near := suggest(heading, known, "")):
+                raise self.cell(0, column).error(f"unknown column {self.cell(0, column)}", near)
+
+
+def usual_width(sheet: Sheet) -> int:
+    """The commonest width in the lower half, which no title reaches."""
+    sample = sheet.rows[: 4 * TOP]
+    widths = collections.Counter(len(row.cells) for row in sample[len(sample) // 2 :])
+    return widths.most_common(1)[0][0]
+
+
+def header_row(sheet: Sheet, known: Collection[str]) -> int:
+    """The first row as wide as the table that names the most of the known columns."""
+    width = usual_width(sheet)
+
+    def likeness(index: int) -> tuple[int, bool, int]:
+        cells = sheet.rows[index].cells
+        return len({key(cell) for cell in cells}.intersection(known)), len(cells) >= width, -index
+
+    return max(range(min(TOP, len(sheet.rows))), key=likeness)
