@@ -93,8 +93,8 @@ def _absorb(limit: Limit, allowed: Bools, costs: Floats) -> bool:
         allowed[slots] &= weights - least + least.sum() <= limit.high
     if np.isinf(limit.under):
         allowed[slots] &= weights - most + most.sum() >= limit.low
-    if len(slots) == 1:
-        costs[slots] += np.where(allowed[slots], sides.penalties(weights), 0.0)
+    if len(slots) == 1 or not weights.any():
+        costs[slots[:1]] += np.where(allowed[slots], sides.penalties(weights), 0.0)[:1]
         return True
     least, most = extremes()
     return bool(limit.low <= least.sum() and most.sum() <= limit.high)

@@ -78,6 +78,11 @@ class Group:
         values[: self.length] = self.values[values[: self.length]]
         return values
 
+    def word_of(self, values: Longs) -> Ints:
+        indices = values.copy()
+        indices[: self.length] = np.searchsorted(self.values, values[: self.length])
+        return (np.arange(self.slots) * self.width + indices.clip(0, self.width - 1)).astype(np.int32)
+
 
 class Integers(NamedTuple):
     """The variables outside every row. Each may take any whole number between its bounds."""

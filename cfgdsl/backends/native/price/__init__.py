@@ -1,0 +1,29 @@
+"""Branch-and-price over the rows of a Problem."""
+
+from cfgdsl.backends.native.price.incumbent import Incumbent
+from cfgdsl.backends.native.price.instance import build_instance
+from cfgdsl.backends.native.price.languages import TooLargeError
+from cfgdsl.backends.native.price.lp import StoppedError, UnsolvedError
+from cfgdsl.backends.native.price.portfolio import Portfolio
+from cfgdsl.backends.native.rows import Decomposition
+from cfgdsl.backends.run import Run
+
+__all__ = ["solve"]
+
+
+def solve(decomposition: Decomposition, run: Run) -> bool:
+    """False if the rest is for search: the graphs are too large, or the numbers too hard."""
+    run.method = "branch-and-price"
+    run.stats.update(nodes=0, fails=0, propagations=0, filter_seconds=0.0)
+    try:
+        instance, decomposition = build_instance(decomposition, lambda: run.finished)
+        run.stats["build_seconds"] = run.seconds
+        if any(not len(crew.graph.head) for crew in instance.crews):
+            run.exhaust()
+        else:
+            Portfolio(instance, Incumbent(instance, decomposition, run), run).solve()
+    except StoppedError:
+        pass
+    except (TooLargeError, UnsolvedError):
+        return False
+    return True

@@ -1,0 +1,83 @@
+"""The part of an instance that a neighbourhood frees, with the rest held as it is."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cfgdsl.arrays import Bools
+from cfgdsl.backends.native.price.crew import Crew
+from cfgdsl.backends.native.price.goal import Goal
+from cfgdsl.backends.native.price.instance import Instance, Solution
+from cfgdsl.backends.native.price.linking import add_word, filtered
+from cfgdsl.backends.native.rows import Links
+
+
+class Freed(NamedTuple):
+    """Rows of one crew that may change, and the slots in which they may; None for all."""
+
+    crew: int
+    members: Sequence[int]
+    slots: Bools | None = None
+
+
+class Subproblem:
+    """A Goal for `instance`, which passes its solutions on as solutions of the whole."""
+
+    def __init__(
+        self,
+        whole: Instance,
+        base: Solution,
+        base_cost: float,
+        freed: Sequence[Freed],
+        goal: Goal,
+        is_spent: Callable[[], bool],
+    ) -> None:
+        self._base, self._freed, self._goal, self._is_spent = base, freed, goal, is_spent
+        held = whole.sums(base)
+        is_open = np.zeros(len(held), dtype=np.bool_)
+        is_open[whole.integers.entries.link] = True
+        crews: list[Crew] = []
+        words = [[base.words[each.crew][member] for member in each.members] for each in freed]
+        for each, own_words in zip(freed, words, strict=True):
+            crew = whole.crews[each.crew]
+            for word in own_words:
+                add_word(crew.entries, word, -1.0, held)
+            allowed = np.ones(crew.graph.literals, dtype=np.bool_)
+            if each.slots is not None:
+                allowed = np.repeat(each.slots, crew.width)
+            is_open[crew.entries.link[np.repeat(allowed, np.diff(crew.entries.first))]] = True
+            if each.slots is not None:
+                allowed[own_words[0]] = True
+                crew = crew.within(allowed)
+            crews.append(dataclasses.replace(crew, size=len(own_words)))
+
+        nobody = Solution([[] for _ in whole.crews], base.integers)
+        held -= whole.sums(nobody)
+        low, high, under, over = whole.links
+        link_of = np.where(is_open, np.cumsum(is_open) - 1, -1).astype(np.int32)
+        self.is_open = is_open
+        part = Instance(
+            tuple(dataclasses.replace(c, entries=filtered(c.entries, link_of)) for c in crews),
+            Links(*(side[is_open] for side in (low - held, high - held, under, over))),
+            whole.integers._replace(entries=filtered(whole.integers.entries, link_of)),
+            0.0,
+            whole.step,
+        )
+        self.start = Solution(words, base.integers)
+        self.instance = dataclasses.replace(part, constant=base_cost - part.cost_of(self.start))
+        self.cutoff = base_cost
+
+    def offer(self, solution: Solution) -> None:
+        cost = self.instance.cost_of(solution)
+        if cost < self.cutoff:
+            self.cutoff = cost
+            words = [list(crew_words) for crew_words in self._base.words]
+            for each, new_words in zip(self._freed, solution.words, strict=True):
+                for member, word in zip(each.members, new_words, strict=True):
+                    words[each.crew][member] = word
+            self._goal.offer(Solution(words, solution.integers))
+
+    def is_over(self) -> bool:
+        return self._is_spent() or self._goal.is_over()
