@@ -44,3 +44,31 @@ def cli():
         return result
 
     return run
+
+
+@pytest.fixture
+def kiosk(tmp_path, monkeypatch):
+    """In the working directory: kiosk.roster, whose optimum is 7, and `kiosk(name, *needs)`.
+
+    That writes another day's demand, for the hours from 09:00.
+    """
+    monkeypatch.chdir(tmp_path)
+    Path("kiosk.roster").write_text(
+        "horizon 1 day step 1h\n"
+        'param demand = "demand.csv"\n'
+        "param workers = 2\n"
+        "activities from demand\n"
+        "staff workers follow rest+ till{3,4} rest+\n"
+        "cover demand\n"
+        "minimize worked\n"
+    )
+
+    def write_demand(name, *needs):
+        path = Path(name)
+        path.parent.mkdir(exist_ok=True)
+        hours = [*[0] * 9, *needs, *[0] * (15 - len(needs))]
+        path.write_text("time,till\n" + "".join(f"{h:02}:00,{n}\n" for h, n in enumerate(hours)))
+        return path
+
+    write_demand("demand.csv", 1, 1, 2, 1, 1, 1)
+    return write_demand

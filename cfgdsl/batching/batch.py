@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import nullcontext
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -131,7 +131,9 @@ class _Run:
 
     def _submit(self, job: _Job) -> None:
         try:
-            future = self._executor.submit(_solve, job.model, self._options, self._formats)
+            future = self._executor.submit(
+                _solve, job.model, job.site.name, self._options, self._formats
+            )
         except RuntimeError as error:
             remedy = "The results so far are saved. Run the batch again to resume."
             raise BackendError(f"the executor takes no more work: {error}", None, remedy) from error
@@ -166,10 +168,11 @@ def _fingerprint(files: Iterable[Path], settings: Mapping[str, object]) -> str:
     return digest.hexdigest()
 
 
-def _solve(model: Model, options: Mapping[str, Any], formats: Sequence[str]) -> Answer:
+def _solve(model: Model, site: str, options: Mapping[str, Any], formats: Sequence[str]) -> Answer:
     """This is all that runs on a worker."""
     result = model.solve(**options)
     report = Report.explained(model, result, options["time_limit"], options["threads"])
+    report = replace(report, site=site)
     files = {each: render(report, each) for each in formats if result or not needs_roster(each)}
     message = str(report.explanation) if report.explanation else None
     return report.to_dict() | {"batch": {"message": message}}, files

@@ -25,7 +25,9 @@ class _Amount(click.FloatRange):
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         text = str(value).strip()
         unit = next((unit for unit in self._units if text.endswith(unit)), "")
-        amount = super().convert(text.removesuffix(unit), param, ctx)
+        amount = super().convert(
+            click.FLOAT.convert(text.removesuffix(unit), param, ctx), param, ctx
+        )
         if math.isnan(amount):
             self.fail(f"{value!r} is not a number.", param, ctx)
         return amount * self._units.get(unit, 1)

@@ -58,7 +58,8 @@ def command(
             line.update(task, description=_describe(progress))
 
         result = model.solve(start=start, on_progress=None if line.disable else update, **choices)
-        line.update(task, description="looking for the reason")
+        if result.status == "infeasible":
+            line.update(task, description="infeasible: looking for the reason")
         report = Report.explained(model, result, choices["time_limit"], choices["threads"])
 
     # Whichever of saving and printing fails, the other still delivers the result.

@@ -75,7 +75,9 @@ def cover_curves(problem: Problem, values: Longs) -> list[Curve]:
 
 
 def _is_same(one: Terms, other: Terms) -> bool:
-    return one is other or all(map(np.array_equal, one, other))
+    return one is other or (
+        np.array_equal(one.variables, other.variables) and np.array_equal(one.values, other.values)
+    )
 
 
 def _tighter(one: Level, other: Level) -> Level:

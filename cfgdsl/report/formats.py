@@ -75,7 +75,7 @@ def render(report: Report, format: str) -> bytes:
     return workbook(report, report.view)
 
 
-def csv_bytes(rows: list[list[object]]) -> bytes:
+def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
     """With a byte-order mark, without which Excel garbles accents."""
     text = io.StringIO()
     csv.writer(text).writerows(
@@ -86,5 +86,5 @@ def csv_bytes(rows: list[list[object]]) -> bytes:
 
 
 def _csv(view: RosterView) -> bytes:
-    header: list[object] = ["person", *map(view.layout.when, view.positions)]
+    header = ["person", *map(view.layout.when, view.positions)]
     return csv_bytes([header, *([row.person, *(c.name for c in row.cells)] for row in view.rows)])

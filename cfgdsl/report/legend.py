@@ -30,7 +30,7 @@ def make_legend(names: Sequence[str], layout: Layout) -> list[Symbol]:
     # The longest name that is its own code: a timeline has room for one letter a cell.
     longest = math.inf if layout.step is None else 0 if is_timeline(layout) else _SHORT_NAME
     codes = {name: name for name in names if len(name) <= longest}
-    if layout.idle in names:
+    if layout.idle is not None:
         codes[layout.idle] = "."
     colours = _colours()
     legend = []

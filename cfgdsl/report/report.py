@@ -16,6 +16,7 @@ _MOST_SECONDS_TO_EXPLAIN = 60  # when there is no time limit
 class Report:
     result: Result
     explanation: Explanation | None = None
+    site: str | None = None  # which of a batch's runs this is
 
     @classmethod
     def explained(
@@ -40,7 +41,7 @@ class Report:
     @property
     def title(self) -> str:
         layout = self.result.problem.layout
-        return (layout and layout.title) or "Roster"
+        return ": ".join(filter(None, (layout and layout.title, self.site))) or "Roster"
 
     @property
     def gap(self) -> str | None:

@@ -11,9 +11,11 @@ from rich.text import Text
 from cfgdsl.model.checker import Verification
 from cfgdsl.report.legend import Symbol
 from cfgdsl.report.report import Report
-from cfgdsl.report.view import RosterView, Row, format_hours
+from cfgdsl.report.view import Heading, RosterView, Row, format_hours
+from cfgdsl.units import MINUTES_PER_DAY
 
 _STATUS_STYLES = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "unknown": "red"}
+_DATE_WIDTH = len("2027-01-04")
 _TIMES_WIDTH = len("08:00-12:30")
 
 
@@ -118,9 +120,9 @@ class _Lines:
                 yield Text(name, "bold")
             if day and is_drawn:
                 yield Text(" " * (self._width - room + 6 * has_hours) + self._ruler(day), "dim")
-            for row in view.rows:
-                if row.span(day) or len(days) == 1:
-                    yield self._shift(row, day, is_drawn, has_hours)
+            away = [row for row in view.rows if len(days) == 1 and not row.span(day)]
+            for row in (*view.at_work(day), *away):
+                yield self._shift(row, day, is_drawn, has_hours)
             if name:
                 yield Text()
         if is_drawn:
@@ -176,21 +178,16 @@ class _Lines:
     def _calendar(self) -> Iterator[Text]:
         view = self._view
         headings = [view.heading(position) for position in view.positions]
-        cell = 1 + max([view.code_width, *(len(text) for h in headings for text in h[1:3])])
         totals = [format_hours(row.minutes()) * view.has_hours for row in view.rows]
         total_width = max(map(len, totals), default=0) + 2
         room = self._width - self._name_width - 1 - total_width
+        cell = 1 + max([view.code_width, *(len(text) for h in headings for text in h[1:3])])
+        if cell * len(headings) > room >= 14 and view.layout.step == MINUTES_PER_DAY:
+            headings, cell = self._by_week(headings), 1 + view.code_width
         pages = view.pages(max(1, room // cell))
         for page in pages:
-            above = headings[page.start : page.stop]
-            groups = [(name, len(list(run))) for name, run in groupby(h.group for h in above)]
-            for line in (
-                "".join(f" {name}".ljust(cell * size)[: cell * size] for name, size in groups),
-                _columns([heading.above for heading in above], cell),
-                _columns([heading.label for heading in above], cell),
-            ):
-                if line.strip():
-                    yield Text(" " * (self._name_width + 1) + line, "dim")
+            for line in _heading_lines(headings[page.start : page.stop], cell):
+                yield Text(" " * (self._name_width + 1) + line, "dim")
             for row, total in zip(view.rows, totals, strict=True):
                 text = Text(f"{self._name(row.person)} ")
                 for symbol in row.cells[page.start : page.stop]:
@@ -200,9 +197,25 @@ class _Lines:
             if page is not pages[-1]:
                 yield Text()
 
+    def _by_week(self, headings: Sequence[Heading]) -> list[Heading]:
+        """Narrower headings: a date for each week, and a letter for each day."""
+        when = self._view.layout.when
+        return [
+            Heading(when(day - day % 7)[-_DATE_WIDTH:], each.above[:1], "")
+            for day, each in enumerate(headings)
+        ]
 
-def _columns(texts: Sequence[str], width: int) -> str:
-    return "".join(text.rjust(width) for text in texts)
+
+def _heading_lines(headings: Sequence[Heading], cell: int) -> Iterator[str]:
+    groups = [(name, cell * len(list(run))) for name, run in groupby(h.group for h in headings)]
+    lines = (
+        "".join(
+            f" {name}".ljust(width) if len(name) < width else " " * width for name, width in groups
+        ),
+        "".join(heading.above.rjust(cell) for heading in headings),
+        "".join(heading.label.rjust(cell) for heading in headings),
+    )
+    return filter(str.strip, lines)
 
 
 def _style(symbol: Symbol) -> str:

@@ -93,7 +93,11 @@ class RosterView:
         return [row.minutes() for row in self.rows]
 
     def at_work(self, positions: range) -> list[Row]:
-        return [row for row in self.rows if row.span(positions)]
+        """People in the model's order or, if they have only numbers, in order of arrival."""
+        rows = [row for row in self.rows if row.span(positions)]
+        if all(row.person.isdecimal() for row in rows):
+            rows.sort(key=lambda row: row.span(positions).start)
+        return rows
 
     def days(self) -> Iterator[tuple[str, range]]:
         """Each day of a timeline: its name, and the whole hours in which anything happens."""
@@ -108,8 +112,13 @@ class RosterView:
                 busy += [at for at in day if at in curve.levels and curve.levels[at].low]
             hours = range(min(busy) * step // 60, max(busy) * step // 60 + 1) if busy else ()
             shown = [position for position in day if position * step // 60 in hours]
-            name = self.layout.when(first).rpartition(" ")[0]
+            date = self._date(first)
+            name = f"{date:%a %Y-%m-%d}" if date else self.layout.when(first).rpartition(" ")[0]
             yield name, range(shown[0], shown[-1] + 1) if shown else range(first, first)
+
+    def _date(self, position: int) -> datetime.date | None:
+        day = position * (self.layout.step or 0) // MINUTES_PER_DAY
+        return self.layout.first_day and self.layout.first_day + datetime.timedelta(day)
 
     def clock(self, position: int) -> str:
         return format_clock(position * (self.layout.step or 0) % MINUTES_PER_DAY)
@@ -122,7 +131,7 @@ class RosterView:
         if self.layout.step is None:
             return Heading("", "", str(position), begins_week=position % 10 == 0)
         day, minute = divmod(position * self.layout.step, MINUTES_PER_DAY)
-        date = self.layout.first_day and self.layout.first_day + datetime.timedelta(day)
+        date = self._date(position)
         is_weekend = date is not None and date.weekday() >= 5
         if self.layout.step < MINUTES_PER_DAY:
             name = f"{date:%a %Y-%m-%d}" if date else f"day {day + 1}"
