@@ -144,6 +144,7 @@ def _deterministic_backwards(nfa: Nfa, terminals: int) -> Nfa:
     first = FINAL + 1
     forwards: Nfa = [[Arc(first + state) for state in dfa.finals], [], [Arc(FINAL)]]
     forwards += [[] for _ in dfa.moves[1:]]
+    forwards[START].append(Arc(START, (1 << terminals) - 1))  # in case nothing ever matches
     for state, moves in enumerate(dfa.moves):
         for letters, (target, _) in moves.items():
             mask = sum(1 << letter for letter in dfa.classes[letters])

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from cfgdsl.arrays import Longs
 from cfgdsl.errors import Location
 from cfgdsl.grammar.grammar import Grammar
@@ -105,13 +107,15 @@ class Narrator:
         if linear.origin.is_cover:
             need = "needs" if finding.is_short else "takes at most"
             return f"{subject or 'cover'} {need} {limit}, but has {total}"
-        counted = self._places.counted(linear)
-        if counted and variables[0] == variables[-1] and bound == finding.is_short:
-            name = (
-                "has" if self._places.of(linear).person else f"{self._places.name(variables[0])} is"
+        is_all_or_none = bound == (len(np.unique(variables)) if finding.is_short else 0)
+        if is_all_or_none and self._places.is_assignment(linear):
+            counted = self._places.counted(linear)
+            taken = dict.fromkeys(map(self._taken, np.unique(variables).tolist()))
+            wrong = listed([each for each in taken if (each in counted) != finding.is_short])
+            instead = (
+                f"instead of {listed(counted, 'or')}" if finding.is_short else "against the rule"
             )
-            instead = f"instead of {listed(counted, 'or')}" if bound else "against the rule"
-            return f"{name} {self._taken(variables[0])} {instead}"
+            return f"has {wrong} {instead}"
         if subject is None:
             side = "short" if finding.is_short else "over"
             return f"the sum is {side} by {amount(abs(finding.total - bound) * unit)}"

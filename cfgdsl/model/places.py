@@ -85,6 +85,13 @@ class Places:
             return []
         return [self.value(variables[0], code) for code in np.unique(values).tolist()]
 
+    def is_assignment(self, linear: Linear) -> bool:
+        """Whether it says what each of some cells of one person is, or is not."""
+        cells = len(np.unique(linear.terms.variables))
+        if not self.counted(linear) or linear.origin.subject or not self.of(linear).person:
+            return False
+        return linear.low == cells or linear.high == 0
+
     def subject(self, linear: Linear) -> str | None:
         if linear.origin.subject:
             return linear.origin.subject

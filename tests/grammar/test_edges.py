@@ -9,7 +9,7 @@ from tests.oracles.expressions import cost_of, random_context_free, random_regul
 
 def test_a_history_is_the_start_of_the_word():
     accepted = 0
-    for seed in range(120):
+    for seed in range(400):
         rng = random.Random(seed)
         make = rng.choice([random_regular, random_context_free])
         grammar = make(rng, costs=True, positions=seed % 3 == 0)
@@ -19,7 +19,7 @@ def test_a_history_is_the_start_of_the_word():
             cost = cut.judge(row).cost
             assert cost == cost_of(grammar, row, before), (seed, row)
             accepted += cost is not None
-    assert accepted > 60
+    assert accepted > 100
 
 
 @pytest.mark.parametrize("edges", [(True, False), (False, True), (True, True)])
@@ -38,7 +38,7 @@ def test_a_history_is_the_start_of_the_word():
 def test_an_open_edge_allows_just_what_some_continuation_allows(text, before, edges):
     grammar = Grammar.parse(f"alphabet a, b\n{text}").written
     cut = Grammar(with_edges(grammar, 3, before, *edges))
-    earlier, later = ([(None,) * n for n in range(7 if is_open else 1)] for is_open in edges)
+    earlier, later = ([(None,) * n for n in range(8 if is_open else 1)] for is_open in edges)
     for row in words(3, shortest=3):
         costs = {
             cost_of(grammar, row, (*start, *before), end)

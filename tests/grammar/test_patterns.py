@@ -4,9 +4,8 @@ import random
 import pytest
 
 from cfgdsl import InputError, LimitError, Model
-from cfgdsl.grammar.determinise import determinise
-from cfgdsl.grammar.diagram import diagram
 from cfgdsl.grammar.grammar import Grammar
+from cfgdsl.grammar.graphs import LEAF
 from cfgdsl.grammar.patterns import pattern_language
 from cfgdsl.grammar.unroll import and_or_graph
 from tests.oracles.expressions import LETTERS, is_in, random_regular, run, span_costs, words
@@ -26,13 +25,25 @@ def match_ends(pattern, before, row):
     return tuple(sorted({j - 1 - len(before) for _, j in spans if j > len(before)}))
 
 
+def cheapest(graph, row):
+    costs = [math.inf] * max(len(graph.start), 1)
+    for node, start in enumerate(graph.start):
+        for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
+            left, right = graph.left[arc], graph.right[arc]
+            if right != LEAF:
+                costs[node] = min(costs[node], graph.cost[arc] + costs[left] + costs[right])
+            elif LETTERS[left] == row[start]:
+                costs[node] = min(costs[node], graph.cost[arc])
+    return None if costs[-1] == math.inf else costs[-1]
+
+
 def test_the_judge_the_automaton_and_the_normal_form_agree_with_brute_force():
     tried = 0
     for seed in range(120):
         rng = random.Random(seed)
         written = random_regular(rng, positions=seed % 3 == 0)
         before = tuple(rng.choices(LETTERS, k=rng.randint(0, 3)))
-        if match_ends(written, (), ()) or span_costs(written, (), lambda *_: math.inf):
+        if span_costs(written, (), lambda *_: math.inf):
             continue
         tried += 1
         forbidden, avoided = (pattern_language(written, LETTERS, before, c) for c in (False, True))
@@ -42,10 +53,10 @@ def test_the_judge_the_automaton_and_the_normal_form_agree_with_brute_force():
             assert run(avoided.automaton, row) == len(ends), (seed, row)
             assert run(forbidden.automaton, row) == (None if ends else 0), (seed, row)
             assert forbidden.judge(row).cost == (None if ends else 0)
-        unrolled = determinise(and_or_graph(avoided.normal_form, 4), 1000)
-        assert [part.tolist() for part in unrolled] == [
-            part.tolist() for part in diagram(avoided, 4, 1000)
-        ]
+        for language in forbidden, avoided:
+            graph = and_or_graph(language.normal_form, 3)
+            for row in words(3, shortest=3):
+                assert cheapest(graph, row) == language.judge(row).cost, (seed, row)
     assert tried > 50
 
 

@@ -1,6 +1,6 @@
 """The hard constraints of a Problem, each with its statement, person and time."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from cfgdsl.grammar.combinations import OrIdle
@@ -22,6 +22,18 @@ class Demand:
     @property
     def statement(self) -> Hashable:
         return self.constraint.origin.label, self.constraint.origin.location
+
+    @property
+    def linear(self) -> Linear:
+        assert isinstance(self.constraint, Linear)
+        return self.constraint
+
+
+def grouped(demands: Iterable[Demand], key: Callable[[Demand], Hashable]) -> list[list[Demand]]:
+    groups: dict[Hashable, list[Demand]] = {}
+    for demand in demands:
+        groups.setdefault(key(demand), []).append(demand)
+    return list(groups.values())
 
 
 def demands_of(problem: Problem) -> list[Demand]:
@@ -70,7 +82,6 @@ def constraints_of(demands: Iterable[Demand]) -> list[Constraint]:
 
 def softened(demand: Demand) -> Demand:
     """A Linear demand at a cost of 1 for each unit by which it is missed."""
-    assert isinstance(demand.constraint, Linear)
-    if demand.constraint.low is None:
-        return replace(demand, constraint=replace(demand.constraint, over=1))
-    return replace(demand, constraint=replace(demand.constraint, under=1))
+    linear = demand.linear
+    soft = replace(linear, over=1) if linear.low is None else replace(linear, under=1)
+    return replace(demand, constraint=soft)

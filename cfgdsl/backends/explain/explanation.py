@@ -1,6 +1,6 @@
 """The answer to "why is there no roster?"."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from cfgdsl.errors import Location
@@ -45,7 +45,8 @@ class Explanation:
     reasons: tuple[Reason, ...] = ()
     minimal: bool = False
     least_shortfall: Result | None = None
-    conflict: Problem | None = field(default=None)  # just the constraints that `reasons` name
+    shortfalls: tuple[str, ...] = ()
+    conflict: Problem | None = None  # just the constraints that `reasons` name
 
     def __str__(self) -> str:
         lines = [self.summary]
@@ -59,10 +60,10 @@ class Explanation:
             lines += [f"  {line}" for each in self.reasons for line in str(each).splitlines()]
         if nearest := self.least_shortfall:
             proof = "least possible" if nearest.status == "optimal" else "least found"
-            lines += ["", f"The nearest roster lacks {nearest.objective} of cover, the {proof}:"]
-            shown = nearest.penalties[:_SHORTFALLS_SHOWN]
-            lines += ["  " + ": ".join(filter(None, (each.when, each.message))) for each in shown]
-            if hidden := len(nearest.penalties) - len(shown):
+            places = "1 place" if nearest.objective == 1 else f"{nearest.objective} places"
+            lines += ["", f"The nearest roster leaves {places} unfilled, the {proof}:"]
+            lines += [f"  {each}" for each in self.shortfalls[:_SHORTFALLS_SHOWN]]
+            if hidden := len(self.shortfalls[_SHORTFALLS_SHOWN:]):
                 lines.append(f"  and {hidden} more")
         return "\n".join(lines)
 

@@ -3,48 +3,52 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from cfgdsl.backends.explain.demands import Demand, constraints_of, demands_of, softened
+from cfgdsl.backends.explain.demands import Demand, constraints_of, demands_of, grouped, softened
 from cfgdsl.backends.explain.explanation import Explanation
-from cfgdsl.backends.explain.shrinking import Shrinker, grouped
+from cfgdsl.backends.explain.shrinking import Shrinker, people_needed
 from cfgdsl.backends.explain.subproblems import only
 from cfgdsl.backends.explain.trials import Trials
 from cfgdsl.backends.explain.wording import Wording
 from cfgdsl.backends.run import Options
 from cfgdsl.model.checker import Verification, evaluate
 from cfgdsl.model.problem import Linear, Problem
-from cfgdsl.model.result import Result
+from cfgdsl.model.result import Result, Status
 
 _PEAKS_TRIED = 4
-_SECONDS_FOR_COSTS = 3.0
+_SECONDS_FOR_COSTS = 2.0
+_FEASIBLE = Explanation("feasible", "The hard rules do not conflict: there is a solution.")
+_UNKNOWN = Explanation("unknown", "No conflict was found in the time given.")
 
 
 def explain(problem: Problem, options: Options) -> Explanation:
-    trials = Trials(problem, options)
+    trials, wording = Trials(problem, options), Wording(problem)
     demands = demands_of(problem)
     nearest = _nearest(trials, demands)
     if nearest and nearest.objective == 0:
         return _FEASIBLE
-    conflict = _first_conflict(trials, demands, nearest)
-    if isinstance(conflict, Explanation):
-        return replace(conflict, least_shortfall=nearest or None) if nearest else conflict
+    found = _first_conflict(trials, demands, nearest)
+    if found is _FEASIBLE:
+        return _FEASIBLE
+    explanation = found if isinstance(found, Explanation) else _narrowed(trials, found, wording)
+    if not nearest:
+        return explanation
+    nearest = _cheaper(trials, demands, nearest)
+    assert nearest.values is not None
+    shortfalls = wording.shortfalls([each for each in demands if each.is_cover], nearest.values)
+    return replace(explanation, least_shortfall=nearest, shortfalls=shortfalls)
 
+
+def _narrowed(trials: Trials, conflict: list[Demand], wording: Wording) -> Explanation:
     shrinker = Shrinker(trials, conflict)
     shrinker.shrink()
-    conflict = shrinker.conflict
-    wording = Wording(problem)
-    focus = _focus(conflict)
+    conflict, focus = shrinker.conflict, _focus(shrinker.conflict)
     return Explanation(
         "infeasible",
         wording.summary(conflict, focus, _least_miss(trials, conflict, focus)),
         wording.reasons(conflict),
         shrinker.is_minimal,
-        _cheaper(trials, demands, nearest) if nearest else None,
-        only(problem, constraints_of(conflict)),
+        conflict=only(trials.problem, constraints_of(conflict)),
     )
-
-
-_FEASIBLE = Explanation("feasible", "The hard rules do not conflict: there is a solution.")
-_UNKNOWN = Explanation("unknown", "No conflict was found in the time given.")
 
 
 def _nearest(trials: Trials, demands: list[Demand]) -> Result | None:
@@ -84,23 +88,22 @@ def _peaks(demands: list[Demand], nearest: Result) -> Iterator[list[Demand]]:
     assert nearest.values is not None
     values = nearest.values
 
-    def need(cover: list[Demand], met: bool) -> int:
-        linears = [each.constraint for each in cover if isinstance(each.constraint, Linear)]
-        return sum(max((each.low or 0) - met * evaluate(each.terms, values), 0) for each in linears)
+    def short(cover: list[Demand]) -> int:
+        linears = [each.linear for each in cover]
+        return sum(max((each.low or 0) - evaluate(each.terms, values), 0) for each in linears)
 
     times = grouped([each for each in demands if each.is_cover], lambda each: each.positions)
-    busiest = max(times, key=lambda cover: need(cover, False))
+    busiest = max(times, key=people_needed)
     yield busiest
-    times.sort(key=lambda cover: (need(cover, True), need(cover, False)), reverse=True)
-    yield from (each for each in times[:_PEAKS_TRIED] if each is not busiest and need(each, True))
+    times.sort(key=lambda cover: (short(cover), people_needed(cover)), reverse=True)
+    yield from (each for each in times[:_PEAKS_TRIED] if each is not busiest and short(each))
 
 
 def _focus(conflict: list[Demand]) -> list[Demand]:
     """The demands that the summary measures against the rest: cover, or else the widest count."""
 
     def weight(demand: Demand) -> tuple[bool, int, bool]:
-        linear = demand.constraint
-        assert isinstance(linear, Linear)
+        linear = demand.linear
         return bool(linear.origin.subject), len(set(linear.terms.variables)), linear.high is None
 
     linears = [each for each in conflict if isinstance(each.constraint, Linear)]
@@ -136,5 +139,5 @@ def _cheaper(trials: Trials, demands: list[Demand], nearest: Result) -> Result:
     found = Verification(nearest.problem, priced.values)
     if not 0 < found.cost <= nearest.verification.cost:
         return nearest
-    status = "optimal" if found.objective == nearest.bound else "feasible"
-    return replace(nearest, status=status, verification=found)  # type: ignore[arg-type]
+    status: Status = "optimal" if found.objective == nearest.bound else "feasible"
+    return replace(nearest, status=status, verification=found)

@@ -3,10 +3,8 @@
 What is left has always been proved infeasible, so the time limit may strike at any moment.
 """
 
-from collections.abc import Callable, Hashable, Iterable
-
 from cfgdsl.arrays import Longs
-from cfgdsl.backends.explain.demands import Demand
+from cfgdsl.backends.explain.demands import Demand, grouped
 from cfgdsl.backends.explain.subproblems import only
 from cfgdsl.backends.explain.trials import Trials
 from cfgdsl.model.checker import Verification
@@ -15,11 +13,8 @@ _SHARE_OF_A_TRIAL = 0.15
 _FEW_ENOUGH_TO_RECHECK = 1000
 
 
-def grouped(demands: Iterable[Demand], key: Callable[[Demand], Hashable]) -> list[list[Demand]]:
-    groups: dict[Hashable, list[Demand]] = {}
-    for demand in demands:
-        groups.setdefault(key(demand), []).append(demand)
-    return list(groups.values())
+def people_needed(demands: list[Demand]) -> int:
+    return sum(each.linear.low or 0 for each in demands if each.is_cover)
 
 
 class Shrinker:
@@ -36,7 +31,9 @@ class Shrinker:
         # Late statements go first: a file states its basic rules early, and trials are
         # quickest while those still hold the rows in shape.
         self._leave_out(grouped(self.conflict, lambda each: each.statement)[::-1])
-        self._leave_out([[each] for each in self.conflict if not each.person][::-1])
+        # Quiet times go before busy ones, of which fewer are enough for a conflict.
+        times = grouped([d for d in self.conflict if not d.person], lambda each: each.positions)
+        self._leave_out(sorted(times, key=people_needed))
         self._leave_out(grouped([d for d in self.conflict if d.person], lambda each: each.person))
         self._leave_out([[each] for each in self.conflict][::-1])
 
