@@ -1,7 +1,7 @@
 """The arguments and options that several commands share."""
 
+import contextlib
 import json
-import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,28 +14,23 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path, readable=False)
 
 
-class _Amount(click.FloatRange):
-    """A number from 0 up. With a unit, '30s' reads as 30 and '1%' as 0.01."""
+def _amount(units: dict[str, float], example: str) -> Callable[[object], float]:
+    """Reads a number from 0 up, which may end in one of the units."""
 
-    def __init__(self, name: str, units: dict[str, float]) -> None:
-        super().__init__(min=0)
-        self.name = name
-        self._units = units
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+    def number(value: object) -> float:
         text = str(value).strip()
-        unit = next((unit for unit in self._units if text.endswith(unit)), "")
-        amount = super().convert(
-            click.FLOAT.convert(text.removesuffix(unit), param, ctx), param, ctx
-        )
-        if math.isnan(amount):
-            self.fail(f"{value!r} is not a number.", param, ctx)
-        return amount * self._units.get(unit, 1)
+        unit = next((unit for unit in units if text.endswith(unit)), "")
+        with contextlib.suppress(ValueError):
+            if (amount := float(text.removesuffix(unit))) >= 0:
+                return amount * units.get(unit, 1)
+        raise click.BadParameter(f"'{value}' is not a number from 0 up, such as {example}.")
+
+    return number
 
 
-SECONDS = _Amount("number of seconds", {"min": 60, "s": 1, "m": 60, "h": 3600})
-FRACTION = _Amount("fraction", {"%": 0.01})
-WEIGHT = _Amount("number", {})
+SECONDS = _amount({"min": 60, "s": 1, "m": 60, "h": 3600}, "30 or 5min")
+FRACTION = _amount({"%": 0.01}, "0.01 or 1%")
+WEIGHT = _amount({}, "5")
 
 
 def _read_settings(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
@@ -72,7 +67,7 @@ seed_option = click.option(
     "--seed", type=click.IntRange(0, 2**31 - 1), metavar="N", default=0, help="Seed random choices."
 )
 threads_option = click.option(
-    "--threads", type=click.IntRange(1), metavar="N", help="Cores to use.  [default: all]"
+    "--threads", type=click.IntRange(1), metavar="N", help="Cores to use; all by default."
 )
 encoding_option = _choice("--encoding", ["auto", "mdd", "and-or"], "How XCSP3 states a grammar.")
 

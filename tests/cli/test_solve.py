@@ -57,7 +57,7 @@ def test_every_option_reaches_the_model(cli, monkeypatch):
     [
         ("--set workers", "NAME=VALUE"),
         ("--set wrokers=3", "workers"),
-        ("--time-limit nan", "not a number"),
+        ("--time-limit nan", "not a number from 0 up"),
         ("--time-limit -1", "--time-limit"),
         ("--change-cost 3", "need --from"),
         ("-o out.pdf", ".json, .csv, .xlsx or .html"),

@@ -2,7 +2,8 @@
 
 `python` blocks share their variables; `cfg` and `roster` blocks must pass `cfgdsl check`; `console`
 blocks hold commands after `$ `, each followed by its output, in which `...` stands for anything.
-A line `<!-- file: NAME -->` above any block saves it under that name.
+A line `<!-- file: NAME -->` above any block saves it under that name, and
+`<!-- append: NAME -->` adds it to that file.
 """
 
 import doctest
@@ -19,12 +20,13 @@ from click.testing import CliRunner
 from cfgdsl.cli import main
 
 BLOCK = re.compile(
-    r"(?:<!-- file: (?P<file>.+?) -->\s*)?^ *```(?P<tag>\w*)\n(?P<text>.*?)^ *```$",
+    r"(?:<!-- (?P<action>file|append): (?P<file>.+?) -->\s*)?"
+    r"^ *```(?P<tag>\w*)\n(?P<text>.*?)^ *```$",
     re.MULTILINE | re.DOTALL,
 )
 # Equally good rosters and timings differ from run to run, so only the verdict is compared.
 VARYING = re.compile(r"cfgdsl (solve|compare|batch) |python")
-VERDICT = re.compile(r"optimal: objective [-\d.]+|infeasible: no roster|error: .*")
+VERDICT = re.compile(r"optimal: objective [-\d.]+|infeasible: no roster|\d+ optimal|error: .*")
 
 
 def run_page(page):
@@ -37,7 +39,8 @@ def run_page(page):
         path = Path(block["file"] or f"line{line}.{'py' if tag == 'python' else tag}")
         if block["file"] or tag in ("python", "cfg", "roster"):
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(text, encoding="utf-8")
+            with path.open("a" if block["action"] == "append" else "w", encoding="utf-8") as file:
+                file.write(text)
         if tag == "python":
             run_python(path, text, variables)
         elif tag in ("cfg", "roster"):
