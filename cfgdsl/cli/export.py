@@ -3,9 +3,9 @@ from pathlib import Path
 import click
 
 from cfgdsl.cli import options
+from cfgdsl.cli.replanning import apply_replanning, replanning_options
 from cfgdsl.report.formats import refuse_overwriting
 from cfgdsl.roster.load import files_read, load
-from cfgdsl.roster.replan import replan
 from cfgdsl.roster.saved import read_roster
 
 
@@ -22,7 +22,7 @@ from cfgdsl.roster.saved import read_roster
     metavar="ROSTER",
     help="Write this saved roster as an <instantiation> of the export, not the model.",
 )
-@options.replanning_options
+@replanning_options
 def command(
     file: Path,
     settings: dict[str, str],
@@ -34,10 +34,8 @@ def command(
     freeze_before: str | None,
 ) -> None:
     """Write the model in FILE as XCSP3, for any solver of that format. It needs no Java."""
-    options.check_replanning(old, change_cost, freeze_before)
     refuse_overwriting([output], [*files_read(file, **settings), *filter(None, [solution, old])])
     model = load(file, **settings)
-    if old:
-        replan(model, old, change_cost=change_cost or 0, freeze_before=freeze_before)
+    apply_replanning(model, old, change_cost, freeze_before)
     roster = read_roster(solution, model) if solution else None
     model.export(output, encoding=encoding, solution=roster)

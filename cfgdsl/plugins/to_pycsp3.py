@@ -4,6 +4,7 @@ Constraints are built from PyCSP3's classes: its functions rewrite their argumen
 variables of their own, and are several times slower.
 """
 
+import bisect
 import itertools
 import zlib
 from collections.abc import Iterator, Sequence
@@ -164,9 +165,24 @@ def _operand(term: Term, variables: list[Any]) -> Any:
     variable = variables[term.variable]
     if term.values is None:
         return variable
-    if len(term.values) == 1:
-        return Node.build(TypeNode.EQ, variable, term.values[0])
-    return Node.build(TypeNode.IN, variable, Node.build(TypeNode.SET, list(term.values)))
+    # Within a sum, Choco lets in(x, set(...)) be false when it holds.
+    domain = variable.dom.all_values()
+    places = [bisect.bisect_left(domain, value) for value in term.values]
+    runs = itertools.groupby(enumerate(places), lambda pair: pair[1] - pair[0])
+    tests = [_is_in_run(variable, [domain[place] for _, place in run]) for _, run in runs]
+    return Node.build(TypeNode.OR, *tests) if len(tests) > 1 else tests[0]
+
+
+def _is_in_run(variable: Any, neighbours: list[int]) -> Any:
+    if len(neighbours) == 1:
+        return Node.build(TypeNode.EQ, variable, neighbours[0])
+    at_least = Node.build(TypeNode.GE, variable, neighbours[0])
+    at_most = Node.build(TypeNode.LE, variable, neighbours[-1])
+    if neighbours[-1] == variable.dom.greatest_value():
+        return at_least
+    if neighbours[0] == variable.dom.smallest_value():
+        return at_most
+    return Node.build(TypeNode.AND, at_least, at_most)
 
 
 def _between(low: int | None, high: int | None) -> Any:
