@@ -3,6 +3,7 @@
 import codecs
 import os
 import shutil
+import unicodedata
 import uuid
 from pathlib import Path
 
@@ -56,7 +57,8 @@ def decode(data: bytes, file: str) -> str:
         ) from None
     if "\0" in text:
         raise InputError("this is not a text file", Location(file), _SAVE_AS_TEXT)
-    return unify_line_ends(text).rstrip(_END_OF_FILE)
+    # Composed accents make a name the same in every file, whichever system saved it.
+    return unicodedata.normalize("NFC", unify_line_ends(text).rstrip(_END_OF_FILE))
 
 
 def unify_line_ends(text: str) -> str:

@@ -68,6 +68,7 @@ class Unfolding:
     def __init__(self, written: WrittenGrammar) -> None:
         self.sizes: dict[str, int] = {}  # of the rules that qualify
         self.recursive: set[str] = set()
+        self.endless: set[str] = set()  # those whose copies would hold a loop
         for component in components(written.references):
             members = set(component)
             bodies = [written.rules[name] for name in component]
@@ -75,6 +76,8 @@ class Unfolding:
                 self.recursive |= members
                 if any(name in members for body in bodies for name in inner_names(body)):
                     continue
+            if members & self.recursive or any(map(self._loops, walk(bodies[0]))):
+                self.endless |= members
             size = sum(map(self.size, bodies))
             if size <= UNFOLDING_BUDGET:
                 self.sizes.update(dict.fromkeys(component, size))
@@ -92,6 +95,11 @@ class Unfolding:
                 return 1 + max(expression.high or expression.low, 1) * self.size(expression.item)
             case _:
                 return 1 + sum(map(self.size, parts(expression)))
+
+    def _loops(self, expression: Expression) -> bool:
+        if isinstance(expression, Reference):
+            return expression.name in self.endless
+        return isinstance(expression, Repeat) and expression.high is None
 
 
 def inner_names(body: Expression) -> Iterator[str]:

@@ -53,9 +53,7 @@ def split_word(text: str, terminals: Collection[str]) -> list[str]:
     pieces = [
         piece if piece in known else unicodedata.normalize("NFC", piece) for piece in text.split()
     ]
-    if known.issuperset(pieces):
-        return pieces
-    if pieces == ["ε"]:
+    if pieces == ["ε"] and "ε" not in known:
         return []
     if all(len(terminal) == 1 for terminal in known) and known.issuperset("".join(pieces)):
         return list("".join(pieces))

@@ -79,16 +79,19 @@ class _Binariser:
 
     def _symbol(self, phrase: _Phrase) -> int:
         expression, then, at_end = phrase
+        rule = None
         if then is None and isinstance(expression, Reference):
-            phrase = _Phrase(expression, None, expression.name not in self.inner)
+            # A regular rule that also ends the word gets a second, threaded, copy.
+            name = expression.name
+            is_copied = at_end and name in self.unfolding.sizes and self._is_unbounded(expression)
+            if name not in self.inner or not is_copied:
+                rule, phrase = name, _Phrase(expression, None, name not in self.inner)
         elif at_end and not self._is_unbounded(expression):
             phrase = _Phrase(expression, then)
         symbol = self.symbols.setdefault(phrase, len(self.symbols))
         if symbol == len(self.draft.names):
-            is_rule = then is None and isinstance(expression, Reference)
-            owner = expression.name if isinstance(expression, Reference) and is_rule else self.owner
-            self.draft.owners.append(owner)
-            self.draft.names.append(owner if is_rule else self._new_name(phrase))
+            self.draft.owners.append(rule or self.owner)
+            self.draft.names.append(rule or self._new_name(phrase))
             self.pending.append((symbol, phrase))
         return symbol
 
@@ -154,6 +157,8 @@ class _Binariser:
         expression, then, at_end = phrase
         if then is None:
             return False
+        if isinstance(expression, Repeat) and expression.high is None and expression.low <= 1:
+            return False  # threading a plain loop never adds spans
         if not at_end or not self._is_unbounded(expression):
             return True
         if isinstance(expression, Reference):

@@ -17,7 +17,7 @@ from cfgdsl.grammar.reader.listing import Findings, Notice, brief
 from cfgdsl.grammar.reader.parameters import Parameters, Setting
 from cfgdsl.grammar.reader.source import Source
 from cfgdsl.grammar.reader.symbols import SymbolTable
-from cfgdsl.grammar.reader.typos import warn_of_typos
+from cfgdsl.grammar.reader.bare_names import question_bare_names
 from cfgdsl.grammar.written import (
     NOTHING,
     Choice,
@@ -51,7 +51,6 @@ def bind(source: Source, setting: Setting) -> tuple[WrittenGrammar, list[Notice]
     if binder.cost_denominator > 1:
         binder = _Binder(source, setting, binder.cost_denominator)
         written = binder.grammar()
-    warn_of_typos(binder.symbols)
     return written, binder.findings.warnings
 
 
@@ -79,6 +78,7 @@ class _Binder:
         if start is not None and start not in options:
             remedy = suggest(start, options, "Give it one.")
             self.findings.add(self.listing.error(f"'{brief(start)}' has no rule", start, remedy))
+        question_bare_names(self.symbols)
         self.findings.raise_errors()
         return WrittenGrammar(
             tuple(self.symbols.terminals),

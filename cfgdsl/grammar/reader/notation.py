@@ -13,7 +13,7 @@ from cfgdsl.grammar.reader.listing import Findings, Listing, touch, with_neighbo
 from cfgdsl.grammar.reader.statements import SYMBOL_KINDS, Statement, is_mark
 
 _COUNTS = re.compile(r"\{\d*(?:,\d*)?(?<!\{)\}")
-_PROBABILITY = re.compile(r"\[(?:\d*\.\d+|1\.?)\]")
+_PROBABILITY = re.compile(r"[(\[](?:0?\.\d+|1\.0*|\d+%)[)\]]")
 _CHARACTER_CLASS = re.compile(r"\[(?:\w-\w)+\]")
 
 
@@ -72,49 +72,33 @@ def _joined(body: list[Token], index: int) -> str:
 
 def refuse_foreign_notation(body: list[Token], listing: Listing) -> None:
     """Refuse what other grammar formats give a meaning, and what no reading here would keep."""
-    for index, (before, token, after) in enumerate(with_neighbours(body)):
+    for index, (before, token, _) in enumerate(with_neighbours(body)):
         if token.type == "ARROW":
             raise listing.error(
                 "this rule has a second arrow",
                 token,
                 "Give each rule a line of its own. If the arrow is a terminal, put it in quotes.",
             )
-        if (
-            token.type == "BAR"
-            and after is not None
-            and after.type == "BAR"
-            and touch(token, after)
-        ):
+        if token.type == "BAR" and before and before.type == "BAR" and touch(before, token):
             raise listing.error(
                 "'||' can be read as a terminal, or as an empty alternative",
-                token,
+                before,
                 'Write "||" for the one, or | ε | for the other.',
             )
         if token.type != "MARK":
             continue
-        if (
-            token == "["
-            and _PROBABILITY.match(_joined(body, index))
-            and _ends_at_bracket(body, index)
-        ):
+        ahead = _joined(body, index)
+        if _PROBABILITY.match(ahead) and not (before and before.type == "CONDITION"):
             raise listing.error(
                 "rules cannot have probabilities",
                 token,
                 "Remove the probabilities. To prefer some words to others, use @cost(...).",
             )
-        between_terminals = token == ".." and before is not None and before.type == "QUOTED"
-        is_class = token == "[" and _CHARACTER_CLASS.match(_joined(body, index))
-        if token in ("...", "…", "⋯") or between_terminals or is_class:
+        is_range = token == ".." and before is not None and before.type == "QUOTED"
+        if token in ("...", "…", "⋯") or is_range or _CHARACTER_CLASS.match(ahead):
             raise listing.error(
                 "a run of terminals cannot be abbreviated", token, "Write out each alternative."
             )
-
-
-def _ends_at_bracket(body: list[Token], index: int) -> bool:
-    """`[1]` is a probability only at the end of an alternative; `[0.5]` always is."""
-    return body[index + 1] != "1" or (
-        index > 0 and body[index - 1].type == "QUOTED" and _closes([*body, None][index + 3])
-    )
 
 
 def drop_terminators(

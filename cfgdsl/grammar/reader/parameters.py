@@ -49,7 +49,7 @@ class Parameters:
         self.values: dict[str, values.Value] = {}
         self.failures: dict[str, InputError] = {}
         for name in given:
-            if name not in source.parameters and not source.has_broken_declaration:
+            if name not in source.parameters and name not in source.unread:
                 declared = ", ".join(source.parameters) or "none"
                 remedy = suggest(name, source.parameters, f"Its parameters are: {declared}.")
                 cause = f"the grammar has no parameter '{brief(name)}'"
@@ -69,6 +69,8 @@ class Parameters:
     def value(self, name: Token) -> values.Value:
         if name in self.failures:
             raise self.failures[name]
+        if name in self.source.unread:
+            raise self.source.findings.errors[0]  # noted already, and the cause of this one
         if name not in self.values:
             if name not in self.scope:
                 known = [*self.values, *self.scope]

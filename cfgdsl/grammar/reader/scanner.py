@@ -13,7 +13,8 @@ ARROW = r"::=|[-−–—‐‑]{1,2}>|[→⟶⇒⟹➔➝➞➜⟼↦\uf0e0\uf0
 # \w leaves out combining marks and emoji, so anything but Unicode's punctuation is a letter too.
 _LETTER = r"(?:\w|[^\s\x00-\xff\u2000-\u2bff\u3000-\u303f\ue000-\uf8ff\uff00-\uff65\ufffd])"
 WORD = rf"{_LETTER}+(?:(?:[-/^]|(?<=\d)[.:](?=\d)){_LETTER}+)*(?:['’′]+(?!\w))?"
-_CLOSING = {'"': '"', "'": "'", "“": '”“"', "”": '”"', "„": "“”", "‘": "’‘'", "’": "’", "«": "»"}
+_CLOSING = {'"': '"', "'": "'", "“": '”“"', "”": '”"', "„": "“”", "‘": "’‘'", "’": "’"}
+_CLOSING |= {"«": "»", "`": "`'´", "´": "´"}
 _QUOTED = "|".join(
     rf"{opening}\\[{closing}](?!\S)|{opening}(?:\\[{closing}\\]|[^{closing}\n])*+[{closing}]"
     for opening, closing in _CLOSING.items()

@@ -14,7 +14,7 @@ from cfgdsl.grammar.reader.listing import Findings, Listing, Notice, brief
 from cfgdsl.grammar.reader.scanner import scan
 from cfgdsl.grammar.reader.statements import Statement, group
 from cfgdsl.grammar.reader.sugar import respell_marks, respell_sugar
-from cfgdsl.grammar.reader.textbook import respell_textbook
+from cfgdsl.grammar.reader.textbook import respell_textbook, warn_of_slashes
 
 INLINE_START = "<row>"  # no text can name it
 
@@ -41,7 +41,7 @@ class Source:
     alphabet: list[Token] | None = None
     start: Token | None = None
     textbook: bool = False
-    has_broken_declaration: bool = False
+    unread: set[str] = field(default_factory=set)  # what a broken line may have meant to declare
     announced: set[Notice] = field(default_factory=set)  # warnings that have been logged
 
     @classmethod
@@ -85,13 +85,15 @@ class Source:
         self.textbook = notation.is_textbook(statements)
         notation.drop_terminators(rules, self.textbook, self.listing, self.findings)
         notation.warn_of_comments(rules, self.listing, self.findings)
+        if self.textbook:
+            warn_of_slashes(rules, self.listing, self.findings)
         for statement in statements:
             errors_before = len(self.findings.errors)
             with self.findings.collecting():
                 if not statement.broken:
                     (self._read_rule if statement.arrow else self._read_declaration)(statement)
             if not statement.arrow and (statement.broken or self.findings.errors[errors_before:]):
-                self.has_broken_declaration = True
+                self.unread.update(token.value for token in (statement.head, *statement.body))
 
     def _read_rule(self, rule: Statement) -> None:
         notation.refuse_foreign_notation(rule.body, self.listing)

@@ -95,15 +95,16 @@ def _add_line(statements: list[Statement], line: Line, listing: Listing) -> Inpu
     elif last and last.arrow and first is arrow:
         last.body += [respelled(first, "BAR", "|"), *rest]
     elif last and arrow is None and _continues(last, first):
-        if last.arrow and first.type == "BAR" and _ends_open(last):
+        is_doubled = last.arrow and first.type == "BAR" and _ends_open(last)
+        last.body += line.tokens
+        if is_doubled:
             return listing.error(
                 "the line above ends in an arrow or a bar, so this bar can be read two ways",
                 first,
                 "Write ε if there is an empty alternative here; if there is none, drop one bar.",
             )
-        last.body += line.tokens
     else:
-        statements.append(Statement(first, None, []))
+        statements.append(Statement(first, None, rest))
         return _not_a_statement(first, arrow, listing)
     return None
 

@@ -1,6 +1,5 @@
 """What a name in a rule stands for: a nonterminal, a terminal, a set or the empty word."""
 
-import re
 from collections.abc import Callable, Iterable
 
 from lark import Token
@@ -14,8 +13,7 @@ _EMPTY_WORDS = {*"εϵɛ∊є𝜀𝜖", "epsilon", "%empty", "\\epsilon", "\\var
 _EMPTY_IF_ALONE = {"λ", "lambda", "eps"}
 _EMPTY_IN_ANGLES = {"empty", "empty string", "nothing", *_EMPTY_WORDS, *_EMPTY_IF_ALONE}
 _EITHER = {"empty", "∅", "ø"}
-_PERHAPS_EMPTY = {"nil", "null", "none", "nothing", "∈", "€", "^"}
-_CAPITAL = re.compile(r"[A-Z]")
+_PERHAPS_EMPTY = {"nil", "null", "none", "nothing", "∈", "€", "^", "_"}
 
 
 class SymbolTable:
@@ -30,6 +28,7 @@ class SymbolTable:
         self.closed = False
         self.terminals: dict[str, Terminal] = {}
         self.undeclared: dict[str, Token] = {}  # bare names taken for terminals
+        self.has_quoted = False
         self._references = {name: Reference(name) for name in source.heads}
         self._sets: dict[str, Expression] = {}
 
@@ -55,7 +54,7 @@ class SymbolTable:
             return self.terminals[name]
         if name.casefold() in _EMPTY_WORDS or (alone and name.casefold() in _EMPTY_IF_ALONE):
             return EMPTY
-        if self.closed and not self.source.has_broken_declaration:
+        if self.closed and name not in self.source.unread:
             known = [*self.terminals, *self.source.heads, *self.source.parameters]
             raise self.source.listing.error(
                 f"'{brief(name)}' is not in the alphabet and has no rule",
@@ -64,7 +63,6 @@ class SymbolTable:
             )
         self._question_empty(token, alone)
         if name not in self.terminals:
-            self._question_spacing(token)
             self.undeclared[name] = token
         return self.terminal(name)
 
@@ -83,7 +81,11 @@ class SymbolTable:
             return EMPTY
         if self.source.textbook:
             self._question_empty(token, alone)
-        elif self.closed and name not in self.terminals and not self.source.has_broken_declaration:
+            return self.terminal(name)
+        self.has_quoted = True
+        if " | " in name:
+            self._warn(f'"{brief(name)}" is read as one terminal', token, "Check its quotes.")
+        if self.closed and name not in self.terminals and name not in self.source.unread:
             cause = f'"{brief(name)}" is not in the alphabet'
             if self.source.alphabet is None:
                 remedy = suggest(name, self.terminals, "Use one of the model's symbols.")
@@ -101,28 +103,9 @@ class SymbolTable:
                 token,
                 f'Write "{token}" for the one, or ε for the other.',
             )
-        is_lone_e = token == "e" and "d" not in self.source.names if alone else False
+        is_lone_e = alone and token == "e" and "d" not in self.source.names
         if folded in _EMPTY_IF_ALONE or (alone and folded in _PERHAPS_EMPTY) or is_lone_e:
             self._warn(f"'{token}' is read as a terminal", token, "The empty word is ε.")
-
-    def _question_spacing(self, token: Token) -> None:
-        """`aSb` is more likely three symbols than one, where S has a rule."""
-        capitals = _CAPITAL.findall(token)
-        heads = self.source.heads
-        named = [letter for letter in capitals if letter in heads or f"{letter}'" in heads]
-        if named and len(token.rstrip("'0123456789")) > 1:
-            spaced = " ".join(re.findall(r".'*", brief(token)))
-            remedy = (
-                f'Symbols need spaces between them: {spaced}. One terminal is "{brief(token)}".'
-            )
-            if len(named) == len(capitals):
-                raise self.source.listing.error(
-                    f"'{brief(token)}' can be read as one symbol, or as several", token, remedy
-                )
-            if len(token) <= 6:
-                self._warn(f"'{token}' is read as one terminal", token, remedy)
-        elif re.fullmatch(r"[a-z]-[a-z]|[A-Z]-[A-Z]|[0-9]-[0-9]", token):
-            self._warn(f"'{token}' is read as one terminal", token, "Write out each alternative.")
 
     def _warn(self, cause: str, token: Token, remedy: str) -> None:
         self.findings.warn(cause, self.source.listing.at(token), remedy)

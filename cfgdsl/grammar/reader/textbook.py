@@ -78,9 +78,21 @@ def _other_dialect(rule: Statement, listing: Listing) -> InputError | None:
             return two_ways(token, "the end of the rule", listing)
         if is_mark(token, "..") and ends_item(before) and begins_item(after):
             return two_ways(token, "a range", listing)
+        if is_mark(token, "/", ",") and not {before, after}.isdisjoint("εϵλ"):
+            return two_ways(token, "a bar between alternatives", listing)
         if token == "for" and rule.body[index + 2 : index + 4] == ["in", "{"]:
             return two_ways(token, "the start of a 'for' clause", listing)
     return None
+
+
+def warn_of_slashes(rules: list[Statement], listing: Listing, findings: Findings) -> None:
+    """Some books part alternatives with a slash, so a file with slashes and no bar is in doubt."""
+    tokens = [token for rule in rules for token in rule.body]
+    slash = next((token for token in tokens if is_mark(token, "/")), None)
+    is_one_rule_each = len({rule.head for rule in rules}) == len(rules)
+    if slash and is_one_rule_each and all(token.type != "BAR" for token in tokens):
+        remedy = "Alternatives are parted by a bar: |."
+        findings.warn("'/' is read as a terminal", listing.at(slash), remedy)
 
 
 def _warn_of_other_readings(
@@ -96,6 +108,8 @@ def _warn_of_other_readings(
             warn(f"'{token}' is read as a terminal, as in textbook BNF", token, use_sugar)
         elif is_mark(token, "[", "{") and rule.arrow == "::=" and begins_item(after):
             warn(f"'{token}' is read as a terminal, not as EBNF's bracket", token, use_sugar)
+        elif token in ("ε", "ϵ") and (ends_item(before) or is_mark(before, "+", "-")):
+            warn("ε adds nothing here", token, "If it is an alternative, put a bar before it.")
         elif token.type == "ANGLED" and rule.head.type == "NAME" and token in heads:
             warn(
                 f"<{token}> is read as the nonterminal {token}",

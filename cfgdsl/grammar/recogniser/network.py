@@ -29,6 +29,7 @@ from cfgdsl.grammar.written import (
 Cell = frozenset[str]  # the terminals that one position may hold
 STOP, AGAIN = 0, 1  # the choices of a repetition
 _LONGEST_OPTIONAL_RUN = 16
+_CHEAPER_THAN_A_CALL = 8  # items
 
 
 @dataclass(eq=False, slots=True)
@@ -63,6 +64,11 @@ class Network:
     def __init__(self, written: WrittenGrammar) -> None:
         self._rules = written.rules
         self._unfolding = Unfolding(written)
+        self._unfolded = {
+            name
+            for name, size in self._unfolding.sizes.items()
+            if size <= _CHEAPER_THAN_A_CALL or name in self._unfolding.endless
+        }
         self._is_productive = Deriving(written, only_empty=False)
         self._may_be_empty = Deriving(written, only_empty=True)
         self._begun_by: defaultdict[Terminal | Reference, list[Terminal | Reference]]
@@ -149,9 +155,8 @@ class Network:
     ) -> State:
         if isinstance(expression, Reference):
             # A jump in place of a last call keeps right recursion linear.
-            name = expression.name
-            is_jump = then is self._end and name in self._unfolding.recursive
-            call = call or not (is_jump or name in self._unfolding.sizes)
+            is_jump = then is self._end and expression.name in self._unfolding.recursive
+            call = call or not (is_jump or expression.name in self._unfolded)
         elif isinstance(expression, Qualified):
             call = call or expression.condition != ALWAYS
         key = id(expression), done, then, call
