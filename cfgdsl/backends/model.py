@@ -75,12 +75,9 @@ class Model(Builder):
             on_progress=on_progress,
         )
 
-    def solutions(
-        self, *, filter: str = "incremental", time_limit: float | None = None, seed: int = 0
-    ) -> Iterator[Result]:
+    def solutions(self, *, filter: str = "incremental", seed: int = 0) -> Iterator[Result]:
         """Every solution, each found when it is asked for."""
-        options = make_options(strategy="search", filter=filter, time_limit=time_limit, seed=seed)
-        return solutions(self.freeze(), options)
+        return solutions(self.freeze(), make_options(strategy="search", filter=filter, seed=seed))
 
     def verify(self, roster: Mapping[Any, Any] | Result) -> Verification:
         """Check any roster against the rules, and score it."""

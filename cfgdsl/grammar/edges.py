@@ -28,9 +28,9 @@ from cfgdsl.grammar.written import (
 
 
 class _Hidden(NamedTuple):
-    """How many symbols lie beyond the edge: exactly `count`, or that many or more."""
+    """How many symbols lie beyond the edge: exactly `size`, or that many or more."""
 
-    count: int
+    size: int
     or_more: bool = False
 
 
@@ -103,18 +103,18 @@ class _Cutter:
         whole = _Hidden(len(self._history)) if self._history else _ANY
         start = f"{self._grammar.start} ({self._mark})"
         rules = {start: self._shown(Reference(self._grammar.start), whole), **self._grammar.rules}
-        size = 0
+        made = 0
         for expression, hidden in self._pending:
             options = tuple(each for each in self._cuts(expression, hidden) if each != NOTHING)
             rules[self._names[expression, hidden]] = Choice(options)
-            size += len(options)
-            limits.RULES.check(size, "the grammar, cut at the row's edges,")
+            made += len(options)
+            limits.RULES.check(made, "the grammar, cut at the row's edges,")
         used = reachable(replace(self._grammar, rules=rules).references, [start])
         return replace(self._grammar, start=start, rules={name: rules[name] for name in used})
 
     def _shown(self, expression: Expression, hidden: _Hidden) -> Expression:
         """What shows of an expression, which may be all of it."""
-        if hidden.count:
+        if hidden.size:
             return self._cut(expression, hidden)
         if not hidden.or_more:
             return expression
@@ -168,10 +168,10 @@ class _Cutter:
 
     def _after(self, expression: Expression, hidden: _Hidden) -> list[_Hidden]:
         """What may be left to hide once all of the expression is hidden."""
-        start = len(self._history) - hidden.count if self._history else 0
+        start = len(self._history) - hidden.size if self._history else 0
         lengths = bits(self._matcher.ends(expression, 1 << start) >> start)
-        counts = {max(hidden.count - n, 0) for n in lengths if hidden.or_more or n <= hidden.count}
-        return [_Hidden(count, hidden.or_more) for count in sorted(counts)]
+        sizes = {max(hidden.size - n, 0) for n in lengths if hidden.or_more or n <= hidden.size}
+        return [_Hidden(size, hidden.or_more) for size in sorted(sizes)]
 
     def _cuts_of_qualified(self, qualified: Qualified, hidden: _Hidden) -> Iterator[Expression]:
         condition = qualified.condition
@@ -181,11 +181,11 @@ class _Cutter:
             condition = condition._replace(starts=EVERYTHING)
         ways = [hidden]
         if hidden.or_more:
-            last = max(hidden.count, _last_change(condition.lengths))
-            ways = [*map(_Hidden, range(hidden.count, last)), _Hidden(last, or_more=True)]
+            last = max(hidden.size, _last_change(condition.lengths))
+            ways = [*map(_Hidden, range(hidden.size, last)), _Hidden(last, or_more=True)]
         for way in ways:
             lengths = ranges.union(
-                (max(low - way.count, 1), high if high == UNBOUNDED else high - way.count)
+                (max(low - way.size, 1), high if high == UNBOUNDED else high - way.size)
                 for low, high in condition.lengths
             )
             if condition.lengths == EVERYTHING and qualified.cost >= 0:
@@ -197,7 +197,7 @@ class _Cutter:
 
     def _if_outside(self, expression: Expression, hidden: _Hidden) -> Expression:
         """The empty word, if the expression can be just what is hidden."""
-        fits = any(rest.count == 0 for rest in self._after(expression, hidden))
+        fits = any(rest.size == 0 for rest in self._after(expression, hidden))
         return EMPTY if fits else NOTHING
 
 

@@ -29,7 +29,7 @@ class Breach:
 
     def __str__(self) -> str:
         place = ", ".join(filter(None, (self.person, self.when)))
-        source = self.location and f"{Location(self.location.file, self.location.line)}"
+        source = str(Location(self.location.file, self.location.line)) if self.location else ""
         charge = "" if self.cost is None else f", which costs {self.cost}"
         return ": ".join(filter(None, (source, place, f"{self.message}{charge} [{self.rule}]")))
 

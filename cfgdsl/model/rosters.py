@@ -27,6 +27,7 @@ def values_of(problem: Problem, roster: Mapping[Any, Any], partial: bool = False
     """Variables outside the roster get their least value.
 
     A `partial` roster may leave out people, or cells as None; they are then idle.
+    It is a place to start from, so each of its cells is moved into its domain.
     """
     layout = problem.layout
     if layout is None:
@@ -54,11 +55,15 @@ def values_of(problem: Problem, roster: Mapping[Any, Any], partial: bool = False
         for position, cell in enumerate(_cells(person, rows[person], len(cells))):
             if cell is not None or not partial:
                 values[cells[position]] = _code(cell, codes, person, position, layout)
+    if partial:
+        for variable in layout.cells.ravel().tolist():
+            if int(values[variable]) not in problem.domains[variable]:
+                values[variable] = problem.domains[variable][0]
     return values
 
 
 def _is_symbolic(problem: Problem, layout: Layout) -> bool:
-    return bool(layout.cells.size) and Places(problem).block(layout.cells.flat[0]).symbolic
+    return bool(layout.cells.size) and Places(problem).block(int(layout.cells.flat[0])).symbolic
 
 
 def _cells(person: str, row: object, length: int) -> list[object]:

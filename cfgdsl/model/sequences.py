@@ -11,7 +11,6 @@ from cfgdsl.grammar.edges import with_edges
 from cfgdsl.grammar.grammar import Grammar
 from cfgdsl.grammar.language import Language
 from cfgdsl.grammar.patterns import pattern_language
-from cfgdsl.grammar.reader.binder import Setting, bind
 from cfgdsl.grammar.reader.source import Source
 from cfgdsl.grammar.written import Terminal, WrittenGrammar, walk
 from cfgdsl.model.places import listed
@@ -33,7 +32,7 @@ class Row(NamedTuple):
 class Sequences:
     def __init__(self, space: Space) -> None:
         self._space = space
-        self._languages: dict[Hashable, Language] = {}
+        self._languages: dict[object, Language] = {}
         self._cut: dict[Hashable, Language] = {}
         self._patterns: dict[tuple[str, Word], WrittenGrammar] = {}
 
@@ -68,8 +67,8 @@ class Sequences:
         if isinstance(pattern, str):
             if (pattern, known) not in self._patterns:
                 source = Source.inline(pattern, Location("<pattern>", 1, 1))
-                written, _ = bind(source, Setting(alphabet=known, scope={"any": known}))
-                self._patterns[pattern, known] = written
+                bound = Grammar.bind(source, alphabet=known, scope={"any": known})
+                self._patterns[pattern, known] = bound.written
             written = self._patterns[pattern, known]
         elif isinstance(pattern, Grammar):
             written = pattern.written

@@ -21,6 +21,8 @@ _UNKNOWN = Explanation("unknown", "No conflict was found in the time given.")
 
 
 def explain(problem: Problem, options: Options) -> Explanation:
+    if options.time_limit == 0:
+        return _UNKNOWN
     trials, wording = Trials(problem, options), Wording(problem)
     demands = demands_of(problem)
     nearest = _nearest(trials, demands)
@@ -40,7 +42,10 @@ def explain(problem: Problem, options: Options) -> Explanation:
 
 def _narrowed(trials: Trials, conflict: list[Demand], wording: Wording) -> Explanation:
     shrinker = Shrinker(trials, conflict)
-    shrinker.shrink()
+    try:
+        shrinker.shrink()
+    except KeyboardInterrupt:
+        trials.give_up()
     conflict, focus = shrinker.conflict, _focus(shrinker.conflict)
     return Explanation(
         "infeasible",
@@ -68,8 +73,9 @@ def _first_conflict(
         suspects = ([*others, *peak] for peak in _peaks(demands, nearest))
     else:
         people = grouped([each for each in others if each.person], lambda each: each.person)
+        people.sort(key=_days_tied_up, reverse=True)
         suspects = (own for own in people if len(own) < len(demands))
-    reserve = trials.seconds_left * 2 / 3
+    reserve = trials.seconds_left * 3 / 4
     for suspect in suspects:
         if trials.seconds_left < reserve:
             break
@@ -81,6 +87,15 @@ def _first_conflict(
         return demands
     whole = trials.attempt(demands, 0.7)
     return demands if whole.conflicts else _FEASIBLE if whole.result else _UNKNOWN
+
+
+def _days_tied_up(own: list[Demand]) -> int:
+    """Much leave, or many fixed days, is the usual cause of one person's conflict."""
+    return sum(
+        len(each.positions or ())
+        for each in own
+        if isinstance(each.constraint, Linear) and not each.constraint.origin.subject
+    )
 
 
 def _peaks(demands: list[Demand], nearest: Result) -> Iterator[list[Demand]]:

@@ -3,13 +3,18 @@
 What is left has always been proved infeasible, so the time limit may strike at any moment.
 """
 
+from collections import deque
+
 from cfgdsl.arrays import Longs
 from cfgdsl.backends.explain.demands import Demand, grouped
 from cfgdsl.backends.explain.subproblems import only
 from cfgdsl.backends.explain.trials import Trials
 from cfgdsl.model.checker import Verification
+from cfgdsl.model.result import Status
 
-_SHARE_OF_A_TRIAL = 0.15
+_PASSES = 4
+_SHARE_OF_A_TRIAL = 0.25
+_QUICKEST_SECONDS = 0.1
 _FEW_ENOUGH_TO_RECHECK = 1000
 
 
@@ -22,42 +27,60 @@ class Shrinker:
         self._trials = trials
         self.conflict = conflict
         self._needed: set[Demand] = set()  # each proved so: the others can hold without it
+        self._patience = 3.0
 
     @property
     def is_minimal(self) -> bool:
         return self._needed.issuperset(self.conflict)
 
     def shrink(self) -> None:
-        # Late statements go first: a file states its basic rules early, and trials are
-        # quickest while those still hold the rows in shape.
-        self._leave_out(grouped(self.conflict, lambda each: each.statement)[::-1])
-        # Quiet times go before busy ones, of which fewer are enough for a conflict.
-        times = grouped([d for d in self.conflict if not d.person], lambda each: each.positions)
-        self._leave_out(sorted(times, key=people_needed))
+        for _ in range(_PASSES):
+            if all(each.person for each in self.conflict):
+                self._leave_out_people()
+            # Late statements go first: a file states its basic rules early, and trials are
+            # quickest while those still hold the rows in shape.
+            self._leave_out(grouped(self.conflict, lambda each: each.statement)[::-1])
+            # Quiet times go before busy ones, of which fewer are enough for a conflict.
+            times = grouped([d for d in self.conflict if not d.person], lambda each: each.positions)
+            self._leave_out(sorted(times, key=people_needed))
+            self._leave_out_people()
+            self._leave_out([[each] for each in self.conflict][::-1])
+            if self.is_minimal:
+                return
+            self._patience *= 8
+
+    def _leave_out_people(self) -> None:
         self._leave_out(grouped([d for d in self.conflict if d.person], lambda each: each.person))
-        self._leave_out([[each] for each in self.conflict][::-1])
 
     def _leave_out(self, groups: list[list[Demand]]) -> None:
-        lots = [groups]
+        lots = deque([groups])
         while lots and self._trials.seconds_left:
-            lot = [group for group in lots.pop() if self._needed.isdisjoint(group)]
-            gone = {demand for group in lot for demand in group}
-            if gone and not self._conflicts_without(gone) and len(lot) > 1:
-                lots += [lot[len(lot) // 2 :], lot[: len(lot) // 2]]
+            lot = [group for group in lots.popleft() if self._needed.isdisjoint(group)]
+            status = self._without({demand for group in lot for demand in group})
+            halves = [lot[: len(lot) // 2], lot[len(lot) // 2 :]] if len(lot) > 1 else []
+            if status == "unknown":  # smaller sets are easier, so come back to it later
+                lots.extend(halves)
+            elif status != "infeasible":
+                lots.extendleft(halves[::-1])
 
-    def _conflicts_without(self, gone: set[Demand]) -> bool:
+    def _without(self, gone: set[Demand]) -> Status:
         rest = [demand for demand in self.conflict if demand not in gone]
-        if not rest:
-            self._needed |= gone if len(gone) == 1 else set()
-            return False
-        trial = self._trials.attempt(rest, _SHARE_OF_A_TRIAL)
-        if trial.conflicts:
-            self.conflict = rest
-        elif trial.values is not None:
-            self._needed |= gone if len(gone) == 1 else set()
-            if len(self.conflict) <= _FEW_ENOUGH_TO_RECHECK:
+        if len(rest) == len(self.conflict):
+            return "infeasible"
+        status: Status = "feasible"
+        if rest:
+            # A conflict tends to show about as quickly as the last one did, while a solution
+            # may take far longer to find and is needed only to prove the set minimal.
+            usual = self._patience * max(self._trials.seconds_to_refute, _QUICKEST_SECONDS)
+            trial = self._trials.attempt(rest, _SHARE_OF_A_TRIAL, usual)
+            status = trial.result.status
+            if trial.values is not None and len(self.conflict) <= _FEW_ENOUGH_TO_RECHECK:
                 self._learn_from(trial.values)
-        return trial.conflicts
+        if status == "infeasible":
+            self.conflict = rest
+        elif status != "unknown" and len(gone) == 1:
+            self._needed |= gone
+        return status
 
     def _learn_from(self, values: Longs) -> None:
         """A demand is needed if some roster breaks it alone.

@@ -32,11 +32,15 @@ class Trials:
         self._options = options
         limit = math.inf if options.time_limit is None else options.time_limit
         self._deadline = stopwatch.now() + limit
+        self.seconds_to_refute = 0.0  # what the latest proof of infeasibility took
         self._least_values = np.array([domain[0] for domain in problem.domains], np.int64)
 
     @property
     def seconds_left(self) -> float:
         return max(self._deadline - stopwatch.now(), 0)
+
+    def give_up(self) -> None:
+        self._deadline = -math.inf
 
     def solve(self, problem: Problem, seconds: float, hint: Longs | None = None) -> Result:
         seconds = min(seconds, self.seconds_left)
@@ -45,12 +49,16 @@ class Trials:
         options = replace(self._options, time_limit=None if seconds == math.inf else seconds)
         result = solve(problem, options, hint=hint)
         if result.interrupted:
-            self._deadline = -math.inf
+            self.give_up()
+        if result.status == "infeasible":
+            self.seconds_to_refute = result.seconds
         return result
 
-    def attempt(self, demands: Sequence[Demand], share: float) -> Trial:
+    def attempt(self, demands: Sequence[Demand], share: float, most: float = math.inf) -> Trial:
+        """Try for a share of the time left, and `most` seconds. With no limit, try to the end."""
         part = subproblem(self.problem, constraints_of(demands))
-        result = self.solve(part.problem, share * self.seconds_left)
+        left = self.seconds_left
+        result = self.solve(part.problem, left if left == math.inf else min(share * left, most))
         if result.values is None:
             return Trial(result, None)
         values = self._least_values.copy()

@@ -10,6 +10,7 @@ from cfgdsl.model.places import Places, amount, listed
 from cfgdsl.model.problem import Linear, Problem, Spells, scope
 
 _MOST_LISTED = 12
+_MOST_CLAUSES = 5
 _PLAIN = "this must hold"
 
 
@@ -85,8 +86,8 @@ class Wording:
                 clauses.append(f"applies to {self._people(people)}")
             else:
                 clauses.append(f"for {self._people(people)}, {asking}" if people else asking)
-        hidden = len(clauses) - _MOST_LISTED
-        return "; ".join(clauses[:_MOST_LISTED] + [f"and {hidden} more"] * (hidden > 0))
+        hidden = len(clauses) - _MOST_CLAUSES
+        return "; ".join(clauses[:_MOST_CLAUSES] + [f"and {hidden} more"] * (hidden > 0))
 
     def _people(self, people: list[str]) -> str:
         if len(people) == self._staff > 2:
