@@ -16,14 +16,14 @@ import tracemalloc
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from tabulate import tabulate
 
 import cfgdsl
 
 ROOT = Path(__file__).resolve().parent.parent
-FILTERS = "textbook", "incremental"
+FILTERS: Final = "textbook", "incremental"
 LEAST_SPEED_UP = 45
 LEAST_PROPAGATIONS = 100
 BRACKETS = 'S -> S S | "[" S "]" | "[" "]"'
@@ -91,8 +91,8 @@ def compare_searches(days: list[Day], node_limit: int) -> bool:
     if speed_ups:
         print(
             f"\nOn the {len(speed_ups)} days with {LEAST_PROPAGATIONS} propagations or more, the "
-            f"speed-up is at least {min(speed_ups):.0f} (target {LEAST_SPEED_UP}). Geometric means: "
-            f"{statistics.geometric_mean(speed_ups):.0f} in the filter, "
+            f"speed-up is at least {min(speed_ups):.0f} (target {LEAST_SPEED_UP}). "
+            f"Geometric means: {statistics.geometric_mean(speed_ups):.0f} in the filter, "
             f"{statistics.geometric_mean(whole_runs):.1f} for the whole run.\n"
         )
     return all_alike and all(each >= LEAST_SPEED_UP for each in speed_ups)

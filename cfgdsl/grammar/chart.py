@@ -16,10 +16,11 @@ from cfgdsl import limits
 from cfgdsl.arrays import Bools, Ints, Longs
 from cfgdsl.grammar.normal_form import NormalForm
 from cfgdsl.grammar.rule_table import RuleTable, check_size, longest_spans, rule_table
-from cfgdsl.jit import kernel
+from cfgdsl.jit import inlined, kernel
 
-# The columns of a step. Until nodes are numbered, the first three hold cells.
-HEAD, LEFT, RIGHT, COUNT, START, RULE = range(6)
+# The columns of a step. Those after COUNT last only until the nodes are numbered.
+HEAD, LEFT, RIGHT, COUNT, _START, _RULE, _COLUMNS = range(7)
+_LOW, _HIGH = 0, 1
 
 
 class Chart(NamedTuple):
@@ -42,146 +43,159 @@ class Chart(NamedTuple):
 def chart(form: NormalForm, n: int, *, arcs_count: bool = False) -> Chart:
     """Unroll, or refuse before taking the memory. `arcs_count` holds arcs to the limit too."""
     terminals = len(form.terminals)
-    width = max(len(form.nonterminals), terminals, 1)  # cell (A, j) is j * width + A
+    width = max(len(form.nonterminals), terminals, 1)
     check_size(width * (n + 1), n)
     rules = rule_table(form, n)
-    steps = _candidate_steps(rules, longest_spans(form, n), width, n)
+    derivable, needed = _no_windows(width, n), _no_windows(width, n)
+    lengths = np.zeros((width, n + 1), np.int32)
+    most = min(limits.UNROLLED.value, 2**62)
+    check_size(_find_derivable(rules, longest_spans(form, n), derivable, lengths, most), n)
 
-    low, high = _empty_windows(width, n)
-    low[:terminals], high[:terminals] = 0, n - 1
-    if n:
-        low[n * width] = high[n * width] = 0
-    _narrow_from_above(steps, width, low, high)
-    steps = steps[steps[:, COUNT] > 0]
+    needed[0, :terminals] = 0, n - 1
+    needed[n, 0] = derivable[n, 0]
+    count, arcs = _find_steps(rules, derivable, lengths, needed, np.empty((0, _COLUMNS), np.int32))
+    low, high = needed.reshape(-1, 2).T
     cells = np.flatnonzero(low <= high)
-    first_node = np.concatenate(([0], np.cumsum(high[cells] - low[cells] + 1)))
-    check_size(int(first_node[-1]), n)
-    if arcs_count:
-        check_size(int(steps[:, COUNT].sum()), n)
+    first_node = np.append(0, np.cumsum(high[cells] - low[cells] + 1))
+    check_size(max(int(first_node[-1]), arcs if arcs_count else count), n)
+    steps = np.empty((count, _COLUMNS), np.int32)
+    _find_steps(rules, derivable, lengths, needed, steps)
 
     node_at_zero = np.zeros(len(low), np.int32)
     node_at_zero[cells] = first_node[:-1] - low[cells]
     splits = steps[:, LEFT] // width
-    steps[:, :COUNT] = node_at_zero[steps[:, :COUNT]] + steps[:, START, None]
+    steps[:, :COUNT] = node_at_zero[steps[:, :COUNT]] + steps[:, _START, np.newaxis]
     steps[:, RIGHT] += splits
 
-    derives, useful = np.zeros((2, first_node[-1]), np.bool_)
+    derives, useful = np.zeros(first_node[-1], np.bool_), np.zeros(first_node[-1], np.bool_)
     derives[: terminals * n] = True
-    if len(steps):
+    if count:
         _mark_useful(steps, derives, useful)
     steps = steps[steps[:, COUNT] > 0]
     return Chart(
         n,
         terminals,
-        steps[:, :START].copy(),
-        rules.cost[steps[:, RULE]],
-        useful.copy(),
+        steps[:, :_START].copy(),
+        rules.cost[steps[:, _RULE]],
+        useful,
         first_node.astype(np.int32),
         low[cells],
         (cells // width).astype(np.int32),
     )
 
 
-def _empty_windows(width: int, n: int) -> tuple[Ints, Ints]:
-    cells = width * (n + 1)
-    return np.full(cells, n + 1, np.int32), np.full(cells, -1, np.int32)
+def _no_windows(width: int, n: int) -> Ints:
+    """The first and the last start of each cell, by length and symbol."""
+    return np.tile(np.array([n + 1, -1], np.int32), (n + 1, width, 1))
 
 
-def _candidate_steps(rules: RuleTable, longest: Ints, width: int, n: int) -> Ints:
-    room = 1 << 14
-    while True:
-        steps = np.empty((room, RULE + 1), np.int32)
-        low, high = _empty_windows(width, n)
-        lengths = np.zeros((width, n + 1), np.int32)
-        most = min(limits.UNROLLED.value, 2**62)
-        found = _find_steps(rules, longest, low, high, lengths, steps, most)
-        if found <= room:
-            return steps[:found]
-        check_size(found, n)
-        room = found
+@inlined
+def _widen(windows: Ints, length: int, symbol: int, first: int, last: int) -> None:
+    windows[length, symbol, _LOW] = min(windows[length, symbol, _LOW], first)
+    windows[length, symbol, _HIGH] = max(windows[length, symbol, _HIGH], last)
+
+
+@inlined
+def _meeting(windows: Ints, left: int, right: int, split: int, rest: int) -> tuple[int, int]:
+    """The starts at which both children lie in their windows."""
+    return (
+        max(windows[split, left, _LOW], windows[rest, right, _LOW] - split),
+        min(windows[split, left, _HIGH], windows[rest, right, _HIGH] - split),
+    )
+
+
+@inlined
+def _fits(reach: Ints, ends: Bools, condition: int, start: int, length: int) -> bool:
+    return bool((start + length <= reach[condition, start]) & ends[condition, start + length])
 
 
 @kernel
-def _find_steps(
-    rules: RuleTable, longest: Ints, low: Ints, high: Ints, lengths: Ints, steps: Ints, most: int
+def _find_derivable(
+    rules: RuleTable, longest: Ints, derivable: Ints, lengths: Ints, most: int
 ) -> int:
-    """Bottom-up, count the steps whose children's windows meet, and write those that fit.
+    """Bottom-up, bound where each cell can derive. Gives the splits tried, stopping past `most`.
 
-    lengths[A, 0] counts the lengths that A is known to derive, and the rest of the row lists them.
+    lengths[A, 0] counts the lengths that A can derive, and the rest of the row lists them.
     """
-    width, n = lengths.shape[0], lengths.shape[1] - 1
-    found = 0
+    n, tried, reach, ends = len(derivable) - 1, 0, rules.reach, rules.ends
     for length in range(1, n + 1):
-        is_leaf = length == 1
-        for rule in range(
-            0 if is_leaf else rules.leaves, rules.leaves if is_leaf else len(rules.head)
-        ):
+        for rule in range(rules.leaves, len(rules.head)) if length > 1 else range(rules.leaves):
             head, left, right = rules.head[rule], rules.left[rule], rules.right[rule]
             condition = rules.condition[rule]
             if length > longest[head] or not rules.lengths[condition, length]:
                 continue
-            cell = length * width + head
+            low, high = 0, n - length
+            while low <= high and not _fits(reach, ends, condition, low, length):
+                low += 1
+            while low <= high and not _fits(reach, ends, condition, high, length):
+                high -= 1
+            if length == 1:
+                if low <= high:
+                    _widen(derivable, length, head, low, high)
+                continue
             # Trying the splits of the child with fewer lengths keeps a regular grammar linear.
-            sparser = left if is_leaf or lengths[left, 0] <= lengths[right, 0] else right
-            run_end = -1
-            while run_end < n - length:
-                run_start, run_end = _next_run(rules, condition, length, run_end + 1, n - length)
-                for index in range(1 if is_leaf else lengths[sparser, 0]):
-                    first, last = run_start, run_end
-                    left_cell, right_cell = np.int64(left), np.int64(right)
-                    if not is_leaf:
+            sparser = left if lengths[left, 0] <= lengths[right, 0] else right
+            for index in range(lengths[sparser, 0]):
+                known = lengths[sparser, index + 1]
+                split = known if sparser == left else length - known
+                first, last = _meeting(derivable, left, right, split, length - split)
+                if max(first, low) <= min(last, high):
+                    _widen(derivable, length, head, max(first, low), min(last, high))
+            tried += lengths[sparser, 0]
+            if tried > most:
+                return tried
+        for symbol in range(len(lengths)):
+            if derivable[length, symbol, _HIGH] >= 0:
+                lengths[symbol, 0] += 1
+                lengths[symbol, lengths[symbol, 0]] = length
+    return tried
+
+
+@kernel
+def _find_steps(
+    rules: RuleTable, derivable: Ints, lengths: Ints, needed: Ints, steps: Ints
+) -> tuple[int, int]:
+    """Top-down, widen the needed windows and count the steps and their arcs.
+
+    If `steps` has room, they are written from its end, with cells in place of nodes.
+    """
+    width, count, arcs, reach, ends = len(lengths), 0, 0, rules.reach, rules.ends
+    for length in range(len(derivable) - 1, 0, -1):
+        for rule in range(rules.leaves, len(rules.head)) if length > 1 else range(rules.leaves):
+            head, left, right = rules.head[rule], rules.left[rule], rules.right[rule]
+            condition = rules.condition[rule]
+            if not rules.lengths[condition, length]:
+                continue
+            sparser = left if length == 1 or lengths[left, 0] <= lengths[right, 0] else right
+            low, window_end = needed[length, head, _LOW], needed[length, head, _HIGH]
+            while low <= window_end:
+                # The condition cuts the window into runs of starts, and each has its own steps.
+                high = low - 1
+                while high < window_end and _fits(reach, ends, condition, high + 1, length):
+                    high += 1
+                for index in range(0 if high < low else lengths[sparser, 0] if length > 1 else 1):
+                    first, last, split, rest = low, high, 0, 0
+                    if length > 1:
                         known = lengths[sparser, index + 1]
-                        if known == length:
+                        if known >= length:
                             break
                         split = known if sparser == left else length - known
-                        left_cell += split * width
-                        right_cell += (length - split) * width
-                        first = max(first, max(low[left_cell], low[right_cell] - split))
-                        last = min(last, min(high[left_cell], high[right_cell] - split))
+                        rest = length - split
+                        first, last = _meeting(derivable, left, right, split, rest)
+                        first, last = max(first, low), min(last, high)
                     if first > last:
                         continue
-                    if high[cell] < 0:
-                        lengths[head, 0] += 1
-                        lengths[head, lengths[head, 0]] = length
-                    low[cell], high[cell] = min(low[cell], first), max(high[cell], last)
-                    if found < len(steps):
-                        step = steps[found]
-                        step[HEAD], step[LEFT], step[RIGHT] = cell, left_cell, right_cell
-                        step[COUNT], step[START], step[RULE] = last - first + 1, first, rule
-                    found += 1
-            if found > most:
-                return found
-    return found
-
-
-@kernel
-def _next_run(
-    rules: RuleTable, condition: int, length: int, start: int, last_start: int
-) -> tuple[int, int]:
-    """The next range of starts, from `start` on, that the condition allows. It may be empty."""
-    if not rules.positional[condition]:
-        return start, last_start
-    first = start
-    for at in range(start, last_start + 1):
-        if at + length > rules.reach[condition, at] or not rules.ends[condition, at + length]:
-            if first < at:
-                return first, at - 1
-            first = at + 1
-    return first, last_start
-
-
-@kernel
-def _narrow_from_above(steps: Ints, width: int, low: Ints, high: Ints) -> None:
-    """Top-down, cut each step to the starts that its head's parents can use."""
-    for index in range(len(steps) - 1, -1, -1):
-        step = steps[index]
-        first = max(step[START], low[step[HEAD]])
-        last = min(step[START] + step[COUNT] - 1, high[step[HEAD]])
-        step[START], step[COUNT] = first, last - first + 1
-        if first <= last:
-            left, right, split = step[LEFT], step[RIGHT], step[LEFT] // width
-            low[left], high[left] = min(low[left], first), max(high[left], last)
-            low[right], high[right] = min(low[right], first + split), max(high[right], last + split)
+                    _widen(needed, split, left, first, last)
+                    _widen(needed, rest, right, first + split, last + split)
+                    count, arcs = count + 1, arcs + last - first + 1
+                    if len(steps):
+                        steps[-count, HEAD] = length * width + head
+                        steps[-count, LEFT] = split * width + left
+                        steps[-count, RIGHT] = rest * width + right
+                        steps[-count, COUNT] = last - first + 1
+                        steps[-count, _START], steps[-count, _RULE] = first, rule
+                low = high + 2
+    return count, arcs
 
 
 @kernel
@@ -189,16 +203,22 @@ def _mark_useful(steps: Ints, derives: Bools, useful: Bools) -> None:
     """Mark the nodes that lie in a derivation, and trim each step to its outermost useful arcs."""
     for index in range(len(steps)):
         head, left, right = steps[index, HEAD], steps[index, LEFT], steps[index, RIGHT]
+        heads, lefts, rights = derives[head:], derives[left:], derives[right:]
         for t in range(steps[index, COUNT]):
-            derives[head + t] |= derives[left + t] & derives[right + t]
+            heads[t] |= lefts[t] & rights[t]
     useful[-1] = derives[-1]
     for index in range(len(steps) - 1, -1, -1):
         head, left, right = steps[index, HEAD], steps[index, LEFT], steps[index, RIGHT]
-        first, last = 0, -1
-        for t in range(steps[index, COUNT]):
-            if useful[head + t] & derives[left + t] & derives[right + t]:
-                useful[left + t] = useful[right + t] = True
-                first, last = (t if last < 0 else first), t
+        heads, lefts, rights = useful[head:], derives[left:], derives[right:]
+        first, last = 0, steps[index, COUNT] - 1
+        for child in left, right:
+            children = useful[child:]
+            for t in range(steps[index, COUNT]):
+                children[t] |= heads[t] & lefts[t] & rights[t]
+        while first <= last and not heads[first] & lefts[first] & rights[first]:
+            first += 1
+        while first <= last and not heads[last] & lefts[last] & rights[last]:
+            last -= 1
         for column in range(COUNT):
             steps[index, column] += first
         steps[index, COUNT] = last - first + 1

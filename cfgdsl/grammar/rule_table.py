@@ -25,7 +25,6 @@ class RuleTable(NamedTuple):
     lengths: Bools
     ends: Bools
     reach: Ints
-    positional: Bools  # per condition: whether it looks at more than the length
 
 
 def rule_table(form: NormalForm, n: int) -> RuleTable:
@@ -50,7 +49,6 @@ def rule_table(form: NormalForm, n: int) -> RuleTable:
         np.array([_members(each.lengths, n) for each in numbers]),
         np.array([_members(each.ends, n) for each in numbers]),
         np.array([_reach(each, n) for each in numbers]),
-        np.array([each != Condition(each.lengths) for each in numbers]),
     )
 
 

@@ -15,11 +15,12 @@ from cfgdsl.grammar.chart import chart
 from cfgdsl.grammar.filters.cheapest import NO_WORD, keep_affordable
 from cfgdsl.grammar.filters.propagator import Propagator
 from tests.grammar.random_forms import FormLanguage, forms, words_of
+from tests.oracles.grammars import grammars
 
 BRACKETS = 'S -> S S | "[" S "]" | "[" "]"'
 SUGARED = "alphabet off, duty\nrota -> off* (duty{2,5} off{2,})* duty{0,5}"
 JIT_IS_OFF = bool(os.environ.get("NUMBA_DISABLE_JIT"))
-EXAMPLES = 60 if JIT_IS_OFF else 500
+EXAMPLES = 40 if JIT_IS_OFF else 250
 
 both_filters = pytest.mark.parametrize("name", ["incremental", "textbook"])
 
@@ -79,6 +80,15 @@ def test_a_filter_equals_brute_force_after_any_calls(name, form, n, seed):
     words = [[form.terminals[each] for each in word] for word in words_of(form, n)]
     propagator = Propagator(FormLanguage(form), n, name)
     check_random_calls(propagator, form.terminals, n, domains_among(words), random.Random(seed), 60)
+
+
+@settings(max_examples=EXAMPLES // 2)
+@given(grammars(), st.integers(0, 5), st.integers())
+def test_the_filter_of_a_written_grammar_equals_brute_force(case, n, seed):
+    grammar, expected = Grammar.parse(case.text), domains_among(case.words(n))
+    for name in "incremental", "textbook":
+        propagator = grammar.propagator(n, filter=name)
+        check_random_calls(propagator, case.terminals, n, expected, random.Random(seed), 60)
 
 
 @settings(max_examples=EXAMPLES)

@@ -44,12 +44,12 @@ def test_the_empty_word_has_no_node():
     assert len(and_or_graph(AMBIGUOUS, 0).start) == 0
 
 
-def test_more_steps_than_the_first_guess_are_all_kept():
+def test_a_fully_ambiguous_grammar_has_an_arc_for_every_split():
     n = 200
     assert len(and_or_graph(AMBIGUOUS, n).left) == (n**3 - n) // 6 + n
 
 
-@pytest.mark.parametrize("n", [1_000, 40_000])
+@pytest.mark.parametrize("n", [1_000, 6_000, 40_000])
 def test_too_many_arcs_are_refused_before_they_are_stored(n):
     and_or_graph(AMBIGUOUS, 2)
     tracemalloc.start()
@@ -57,4 +57,4 @@ def test_too_many_arcs_are_refused_before_they_are_stored(n):
         and_or_graph(AMBIGUOUS, n)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 50_000_000
+    assert peak < 10_000_000

@@ -143,32 +143,27 @@ def _settle_doubts(links: _Links, state: _State, top: int, side: int) -> int:
             if cells[cell, side + 1] - cells[cell, side] > 1:
                 lost = resume_scans(cells[cell, side], cells[cell, side + 1], node, lost)
             if lost:
+                # A loss from below touches parents and siblings; one from above, children.
+                for link in range(cells[cell, 1 - side], cells[cell, 2 - side]):
+                    broken = lost & _supported(table, bits, link, node)
+                    if broken:
+                        at = max(node, table[link, FIRST])
+                        broken >>= Mask(at - node)
+                        bunches.add(bits, side, at + table[link, TO_ONE], broken)
+                        bunches.add(bits, ABOVE, at + table[link, TO_OTHER], broken)
                 bunches.discard(bits, _ALIVE, node, lost)
                 trail[top, 0], trail[top, 1] = node, lost
                 top += 1
-                # A loss from below touches parents and siblings; one from above, children.
-                for link in range(cells[cell, 1 - side], cells[cell, 2 - side]):
-                    at, applies = _overlap(table, link, node)
-                    broken = lost >> Mask(at - node & 63) & applies
-                    if broken:
-                        bunches.add(bits, side, at + table[link, TO_ONE], broken)
-                        bunches.add(bits, ABOVE, at + table[link, TO_OTHER], broken)
         bits[side, word] = 0
     return top
 
 
 @inlined
-def _overlap(table: Ints, link: int, node: int) -> tuple[int, Mask]:
-    """Of the 64 nodes from `node`, the bunch that the link applies to. It may be empty."""
-    first, last = table[link, FIRST], table[link, LAST]
-    at = min(max(node, first), last)
-    return at, ones(last - at + 1) * Mask((at >= node) & (at < node + 64))
-
-
-@inlined
 def _supported(table: Ints, bits: Bits, link: int, node: int) -> Mask:
     """Of the 64 nodes from `node`, those for which the link's other two nodes live."""
-    at, applies = _overlap(table, link, node)
+    first, last = table[link, FIRST], table[link, LAST]
+    at = min(max(node, first), last)
+    applies = ones(last - at + 1) * Mask((at >= node) & (at < node + 64))
     one = read(bits, _ALIVE, at + table[link, TO_ONE])
     other = read(bits, _ALIVE, at + table[link, TO_OTHER])
     return (one & other & applies) << Mask(at - node & 63)
@@ -192,4 +187,4 @@ def _find_first_supports(table: Ints, cells: Ints, bits: Bits, supports: Ints) -
 @kernel
 def _revive(bits: Bits, trail: Bits, marker: int, top: int) -> None:
     for entry in range(marker, top):
-        bunches.add(bits, _ALIVE, np.int64(trail[entry, 0]), trail[entry, 1])
+        bunches.add(bits, _ALIVE, int(trail[entry, 0]), trail[entry, 1])

@@ -1,7 +1,5 @@
 """A grammar constraint on its own, for a search that someone else writes."""
 
-import numbers
-
 import numpy as np
 
 from cfgdsl import limits
@@ -15,7 +13,7 @@ class Propagator:
     """The terminals that each of n positions can hold in some word. It starts out filtered."""
 
     def __init__(self, language: Language, n: int, filter: str = "incremental") -> None:
-        if not isinstance(n, numbers.Integral) or n < 0:
+        if not isinstance(n, int | np.integer) or n < 0:
             raise InputError(f"the length must be a whole number, 0 or more, not {n!r}")
         limits.HORIZON.check(n, "the word")
         self._unrolled = unrolled(language, int(n))
@@ -30,7 +28,7 @@ class Propagator:
     def remove(self, position: int, terminal: str) -> None:
         """Take a terminal from a position, counted from 0. `propagate` draws the consequences."""
         n = self._unrolled.n
-        if not isinstance(position, numbers.Integral) or not 0 <= position < n:
+        if not isinstance(position, int | np.integer) or not 0 <= position < n:
             remedy = f"Positions count from 0, and there are {n}."
             raise InputError(f"there is no position {position!r}", remedy=remedy)
         if terminal not in self._numbers:

@@ -1,6 +1,7 @@
 """Choosing the next decision: meet the demand that is unmet, then fix the rest cheaply."""
 
 import math
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,7 @@ from cfgdsl.jit import kernel
 from cfgdsl.model.problem import ITSELF, Problem
 
 _NONE = -1
+_MEMORY = 0.9  # the share of a variable's failures that outlives a restart
 _HALVED_FROM = 64  # a domain this wide is split in two, not tried value by value
 
 
@@ -42,6 +44,15 @@ class Decision(NamedTuple):
     variable: int
     low: int
     high: int
+
+
+class Style(Enum):
+    """Which unmet demand comes first. Following demand finds rosters; ignoring it proves more."""
+
+    EARLIEST = auto()
+    LATEST = auto()
+    MOST_BLAMED = auto()
+    NONE = auto()
 
 
 class _Tastes(NamedTuple):
@@ -62,20 +73,21 @@ class Brancher:
                 is_free[block.first : block.first + math.prod(block.shape)] = False
         self.free = np.flatnonzero(is_free)
         self._tastes = _Tastes(is_free, np.ones(len(is_free)), *_prices(engine))
-        self._failures = np.ones(len(is_free))
+        self._failures = np.zeros(len(is_free))
         self._demands = _in_time_order(problem, engine)
         self._order = self._demands
         self._guide = np.empty(0, np.int64)
         self._by_blame = False
 
-    def restart(self, guide: Longs | None = None) -> None:
+    def restart(self, style: Style | None = None, guide: Longs | None = None) -> None:
         """Vary the choices. Those values of `guide` that are left get tried before all else."""
         random, engine = self._random, self._engine
-        self._failures = 1 + 0.9 * (self._failures - 1)
-        self._tastes.urgency[:] = self._failures + random.random(len(self._failures))
-        style = random.integers(3)
-        self._order = self._demands[::-1].copy() if style == 1 else self._demands
-        self._by_blame = bool(style == 2)
+        self._failures *= _MEMORY
+        self._tastes.urgency[:] = 1 + self._failures.round() + random.random(len(self._failures))
+        style = style or list(Style)[random.integers(len(Style))]
+        orders = {Style.LATEST: self._demands[::-1].copy(), Style.NONE: self._demands[:0]}
+        self._order = orders.get(style, self._demands)
+        self._by_blame = style is Style.MOST_BLAMED
         self._guide = np.empty(0, np.int64)
         if guide is not None:
             self._guide = engine.state.ranks.of(engine.variables, guide)
@@ -160,9 +172,10 @@ def _most_urgent(store: Store, tastes: _Tastes, free: Longs, guide: Longs) -> tu
     chosen, best = _NONE, np.inf
     for variable in free:
         size = variables[variable, SIZE]
-        if size > 1 and size < best * tastes.urgency[variable]:
-            if not len(guide) or holds(variables, flags, variable, guide[variable]):
-                chosen, best = variable, size / tastes.urgency[variable]
+        if size == 1 or size >= best * tastes.urgency[variable]:
+            continue
+        if not len(guide) or holds(variables, flags, variable, guide[variable]):
+            chosen, best = variable, size / tastes.urgency[variable]
     if chosen == _NONE:
         return _NONE, _NONE
     if len(guide):

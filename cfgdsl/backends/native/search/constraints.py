@@ -57,7 +57,7 @@ class _DifferentValues(_OverScope):
             return False
         can_take[is_taken] &= is_fixed
         takers = can_take.sum(axis=1)
-        spare = np.count_nonzero(takers) - len(scope)
+        spare = int(np.count_nonzero(takers)) - len(scope)
         if spare == 0:
             duties = can_take[takers == 1].sum(axis=0)
             if (duties > 1).any():

@@ -33,7 +33,7 @@ class Ranks:
 
     def values(self, variables: Indices, ranks: Longs) -> Longs:
         step = self.step[variables]
-        values = self.base[variables] + step * ranks
+        values: Longs = self.base[variables] + step * ranks
         if not len(self._keys):
             return values
         listed = self._listed[np.where(step, -1, self._first_listed[variables] + ranks)]

@@ -5,21 +5,23 @@ what makes the search complete; on guesses at a lower cost, where a tight ceilin
 and a refutation raises the bound; and on parts of the best solution, with the rest held fixed.
 """
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 
-import numpy as np
-
-from cfgdsl.arrays import Bools, Longs
+from cfgdsl.arrays import Longs
+from cfgdsl.backends.native.search.branching import Style
 from cfgdsl.backends.native.search.engine import Stopped
-from cfgdsl.backends.native.search.store import confine
+from cfgdsl.backends.native.search.parts import Parts
+from cfgdsl.backends.native.search.store import fix_all
 from cfgdsl.backends.native.search.tree import Tree
 from cfgdsl.backends.run import Run
-from cfgdsl.model.problem import Problem, Spells
+from cfgdsl.model.problem import Problem
 
 _FIRST_PATIENCE = 30
 _GROWTH = 1.5
 _SHORT_PATIENCE = 30
+_MOST_EXTENSIONS = 10
 
 
 def solve(problem: Problem, run: Run) -> None:
@@ -37,7 +39,7 @@ def solutions(problem: Problem, run: Run) -> Iterator[Longs]:
     run.method = "search"
     with suppress(Stopped):
         tree = Tree(problem, run, break_symmetry=False)
-        tree.brancher.restart()
+        tree.brancher.restart(Style.NONE)
         try:
             for _ in tree.leaves():
                 tree.report()
@@ -51,11 +53,8 @@ class _Restarts:
         self._run = run
         self._tree = tree
         self._has_objective = problem.has_objective
-        self._row_of = np.arange(len(problem.domains))  # a variable in no row stands alone
-        for each in problem.constraints:
-            if isinstance(each, Spells) and len(each.variables):
-                self._row_of[each.variables] = each.variables[0]
-        self._share_freed = 0.3
+        self._parts = Parts(problem, tree.random)
+        self._latest: Longs | None = None  # as good as the best, and it drifts among its equals
 
     def solve(self) -> None:
         run, engine = self._run, self._tree.engine
@@ -64,58 +63,68 @@ class _Restarts:
             run.exhaust()
             return
         run.raise_bound(engine.least_cost)
+        self._latest = run.values
         if run.hint is not None and run.values is None:
-            self._search(run.cost - 1, _FIRST_PATIENCE, run.hint)
+            self._search(math.inf, _FIRST_PATIENCE, guide=run.hint)
+        self._search(run.cost - 1, _FIRST_PATIENCE, Style.EARLIEST)
         patience: float = _FIRST_PATIENCE
         while not run.finished:
-            self._search(run.cost - 1, patience)
-            self._guess_lower(patience)
-            for _ in range(round(patience / _SHORT_PATIENCE) * 2):
-                if run.values is None:
-                    self._search(run.cost - 1, _SHORT_PATIENCE)
-                else:
-                    self._improve(run.values)
+            self._guess_lower(patience / 2)
+            self._take_short_turns(patience)
+            self._search(run.cost - 1, patience, Style.NONE)
             patience *= _GROWTH
 
-    def _search(self, ceiling: float, patience: float, guide: Longs | None = None) -> bool:
+    def _search(
+        self,
+        ceiling: float,
+        patience: float,
+        style: Style | None = None,
+        guide: Longs | None = None,
+    ) -> bool:
         """Look everywhere for solutions within the ceiling. True if that question is settled."""
-        with self._tree.excursion():
-            self._descend(ceiling, patience, guide)
-        if self._tree.is_exhausted:
-            self._run.raise_bound(self._tree.engine.ceiling + 1)
-        return self._tree.is_exhausted or self._tree.engine.ceiling < ceiling
+        tree = self._tree
+        tree.brancher.restart(style, guide)
+        with tree.excursion():
+            self._descend(ceiling, patience)
+        if tree.is_exhausted:
+            self._run.raise_bound(tree.engine.ceiling + 1)
+        return tree.is_exhausted or tree.engine.ceiling < ceiling
 
-    def _descend(self, ceiling: float, patience: float, guide: Longs | None = None) -> None:
+    def _descend(self, ceiling: float, patience: float) -> None:
         engine = self._tree.engine
         engine.limit_cost(ceiling)
-        self._tree.brancher.restart(guide)
         for _ in self._tree.leaves(patience):
             self._tree.report()
-            self._run.offer(engine.values, engine.least_cost)
+            self._latest = engine.values
+            self._run.offer(self._latest, engine.least_cost)
             engine.limit_cost(engine.least_cost - 1)
 
     def _guess_lower(self, patience: float) -> None:
         """Try the bound itself, then halve the gap for as long as each guess is settled."""
         run = self._run
-        if not self._has_objective:
-            return
-        is_settled = self._search(run.bound, patience)
+        is_settled = self._has_objective and self._search(run.bound, patience)
         while is_settled and run.values is not None and run.cost - run.bound > 1:
             is_settled = self._search((int(run.bound) + int(run.cost) - 1) // 2, patience)
 
-    def _improve(self, best: Longs) -> None:
-        """Free a part of the best solution: a larger one after a proof, else a smaller."""
-        tree, state = self._tree, self._tree.engine.state
-        held = tree.brancher.free[~self._choose_part()[tree.brancher.free]]
-        ranks = state.ranks.of(held, best[held])
-        with tree.excursion():
-            for variable, rank in zip(held.tolist(), ranks.tolist(), strict=True):
-                confine(state.store, variable, rank, rank)
-            self._descend(self._run.cost - 1, _SHORT_PATIENCE)
-        factor = 1.1 if tree.is_exhausted else 0.9
-        self._share_freed = min(0.9, self._share_freed * factor)
+    def _take_short_turns(self, patience: float) -> None:
+        """Spend about this many backtracks, or several times as many while they pay."""
+        turns = idle_turns = math.ceil(patience / _SHORT_PATIENCE)
+        for _ in range(_MOST_EXTENSIONS * turns):
+            cost = self._run.cost
+            if self._latest is None:
+                self._search(math.inf, _SHORT_PATIENCE)
+            else:
+                self._redo_a_part(self._latest)
+            idle_turns = turns if self._run.cost < cost else idle_turns - 1
+            if not idle_turns:
+                return
 
-    def _choose_part(self) -> Bools:
-        """Some whole rows."""
-        draws = self._tree.random.random(len(self._row_of))
-        return draws[self._row_of] < self._share_freed
+    def _redo_a_part(self, solution: Longs) -> None:
+        tree, state = self._tree, self._tree.engine.state
+        held = tree.brancher.free[~self._parts.choose()[tree.brancher.free]]
+        ranks = state.ranks.of(held, solution[held])
+        tree.brancher.restart()
+        with tree.excursion():
+            fix_all(state.store, held, ranks)
+            self._descend(self._run.cost, _SHORT_PATIENCE)
+        self._parts.adapt(was_easy=tree.is_exhausted)

@@ -121,6 +121,13 @@ def confine(store: Store, variable: int, low: int, high: int) -> bool:
 
 
 @kernel
+def fix_all(store: Store, scope: Longs, ranks: Longs) -> None:
+    """Give each variable its rank, which it must still have."""
+    for place in range(len(scope)):
+        confine(store, scope[place], ranks[place], ranks[place])
+
+
+@kernel
 def keep_only(store: Store, scope: Longs, ranks: Longs, wanted: Bools) -> bool:
     """Leave the listed variable scope[i] only those ranks[k, i] with wanted[k, i]."""
     variables, flags = store.variables, store.flags
