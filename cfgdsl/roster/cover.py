@@ -64,9 +64,7 @@ def _clauses(node: Node, scene: Scene) -> Need:
 
 def _merged(row: Need, clauses: Need) -> Need:
     """What a row of the table says comes before what the statement says."""
-    return Need(
-        *(mine if mine is not None else other for mine, other in zip(row, clauses, strict=True))
-    )
+    return clauses._replace(**{name: own for name, own in row._asdict().items() if own is not None})
 
 
 def _require(

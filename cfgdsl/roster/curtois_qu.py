@@ -121,7 +121,7 @@ class _Instance:
         ]
         return "\n".join(lines) + "\n"
 
-    def staff_table(self) -> list[Sequence[object]]:
+    def staff_table(self) -> Sequence[Sequence[object]]:
         rows: list[Sequence[object]] = [["name", *_CONTRACT, *self._cap_columns.values()]]
         for (name, _, *contract), caps in zip(self._sections["STAFF"], self._caps, strict=True):
             most, least, longest, shortest, rest, weekends = (each.whole() for each in contract)
@@ -130,7 +130,7 @@ class _Instance:
             rows.append([name.text, *numbers, *(caps.get(each, "") for each in self._cap_columns)])
         return rows
 
-    def leave_table(self) -> list[Sequence[object]]:
+    def leave_table(self) -> Sequence[Sequence[object]]:
         return [["person", "day"]] + [
             [self._people.find(person), self._day(day)]
             for person, *days in self._sections["DAYS_OFF"]
@@ -138,7 +138,7 @@ class _Instance:
             if day.text
         ]
 
-    def request_table(self) -> list[Sequence[object]]:
+    def request_table(self) -> Sequence[Sequence[object]]:
         return [["person", "day", "wish", "shift", "weight"]] + [
             [
                 self._people.find(person),
@@ -151,7 +151,7 @@ class _Instance:
             for person, day, shift, weight in self._sections[section]
         ]
 
-    def cover_table(self) -> list[Sequence[object]]:
+    def cover_table(self) -> Sequence[Sequence[object]]:
         return [["day", "shift", "need", "under", "over"]] + [
             [self._day(day), self._shifts.find(shift), *(number.whole() for number in numbers)]
             for day, shift, *numbers in self._sections["COVER"]

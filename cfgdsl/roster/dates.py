@@ -28,6 +28,13 @@ _CLOCK_AT_END = re.compile(
     r"(?:^|[ ,]+|(?<=[0-9])t)"
     r"([0-9]{1,2})(?:[:h]([0-9]{2})(?::00(?:\.0+)?)?|(?= ?[ap]\.?m))(?: ?([ap])\.?m\.?)?$"
 )
+_RANGE_MARK = re.compile(r"\.\.|[-–—]| to ")
+_NOT_IN_A_DATE = re.compile(r"[^a-z0-9 ,./-]|\.\.")
+_WORD = re.compile("[a-z]+|[0-9]+")
+_FILLER = re.compile(r"(?<=[0-9])(st|nd|rd|th)\b|\bof\b")
+_WITHOUT_YEAR = re.compile(r"([a-z]+,? )?([0-9]\w{0,3}[ -][a-z]+|[a-z]+[ -][0-9]\w{0,3})")
+_PLAIN_NUMBER = re.compile(r"[0-9]{1,4}([.,][0-9]*)?")
+_NUMBERED = re.compile("(days?|position) ?[0-9]{1,5}")
 
 
 class Moment(NamedTuple):
@@ -46,6 +53,23 @@ def moment(text: str) -> Moment:
         if minute is not None:
             return Moment(text[: match.start()], minute)
     return Moment(text, None)
+
+
+def two_moments(text: str) -> tuple[str, str] | None:
+    """The ends of a range whose ends both have a time: '8:00-12:00', 'Fri 22:00..Mon 06:00'."""
+    for mark in _RANGE_MARK.finditer(text[: 2 * _LONGEST_MOMENT]):
+        ends = text[: mark.start()], text[mark.end() :]
+        if all(moment(end).minute is not None for end in ends):
+            return ends
+    return None
+
+
+def days_in(text: str) -> list[str]:
+    """The parts of a period that may each be a date."""
+    moments = two_moments(text) or (text,)
+    return [
+        part.strip() for each in moments for part in re.split(r"\.\.| to | - ", moment(each).day)
+    ]
 
 
 def weekday(word: str) -> int | None:
@@ -70,9 +94,9 @@ def day_number(text: str) -> int | None:
 @functools.lru_cache(maxsize=4096)
 def readings(text: str) -> dict[Order | None, datetime.date]:
     """The dates that `text` may mean, by the order each assumes; None where the form shows it."""
-    words = re.findall(r"[a-z]+|[0-9]+", re.sub(r"(?<=[0-9])(st|nd|rd|th)\b|\bof\b", "", text))
-    if len(text) > _LONGEST_MOMENT or re.search(r"[^a-z0-9 ,./-]|\.\.", text):
+    if len(text) > _LONGEST_MOMENT or _NOT_IN_A_DATE.search(text):
         return {}
+    words = _WORD.findall(_FILLER.sub("", text))
     named_days = [day for word in words if (day := weekday(word)) is not None]
     found = _dates([word for word in words if weekday(word) is None], "." in text)
     return {
@@ -85,10 +109,9 @@ def readings(text: str) -> dict[Order | None, datetime.date]:
 def is_period(text: str) -> bool:
     """Whether `text` plainly names a day or a time. A plain number does not."""
     day, minute = moment(text)
-    if not day or re.fullmatch(r"[0-9]{1,4}([.,][0-9]*)?", day):
+    if not day or _PLAIN_NUMBER.fullmatch(day):
         return minute is not None
-    is_numbered = re.fullmatch(r"(days?|position) ?[0-9]{1,5}", day)
-    return bool(is_numbered or weekdays(day) or is_date(day))
+    return bool(_NUMBERED.fullmatch(day) or weekdays(day) or is_date(day))
 
 
 def is_date(text: str) -> bool:
@@ -97,9 +120,7 @@ def is_date(text: str) -> bool:
 
 def in_years(text: str, years: range) -> list[datetime.date]:
     """What '4 Jan', which has no year, may mean."""
-    if not re.fullmatch(
-        r"([a-z]+,? )?([0-9]{1,2}\w{0,2}[ -][a-z]+|[a-z]+[ -][0-9]{1,2}\w{0,2})", text
-    ):
+    if not _WITHOUT_YEAR.fullmatch(text):
         return []
     return [date for year in years for date in readings(f"{text} {year}").values()]
 

@@ -79,7 +79,7 @@ def read_parameters(
 
 
 def _refuse_other_than_amount(setting: Text) -> None:
-    if setting.as_minutes() is None:
+    if setting.as_number() is not None or setting.as_minutes() is None:
         setting.number()
 
 

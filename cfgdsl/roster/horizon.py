@@ -89,7 +89,10 @@ class PeriodReader:
 
     def __init__(self, horizon: Horizon, texts: Iterable[str]) -> None:
         self._horizon = horizon
-        found = [dates.readings(dates.moment(text).day) for text in set(texts)]
+        self._known: dict[str, Period] = {}
+        dated = (text for text in set(texts) if dates.moment(text).day)
+        days = {day for text in dated for day in dates.days_in(text)}
+        found = [dates.readings(day) for day in days]
         self._first_day = horizon.first_day
         only_date = {date for reading in found for date in reading.values()}
         if horizon.first_day is None and horizon.days == len(only_date) == 1:
@@ -97,30 +100,60 @@ class PeriodReader:
         self._order = self._fitting_order([each for each in found if each and None not in each])
 
     def read(self, first: Text, last: Text | None = None) -> Period:
-        if last is None and not dates.is_period(first.text):
-            first, last = first.ends() or (first, None)
+        """Days, times, or both: 'Mon..Fri 08:00-12:00'. `last` is the other end of a range."""
+        if last is None and (times := dates.two_moments(first.text)):
+            first, last = first.part(times[0]), first.part(times[1])
         day, start = dates.moment(first.text)
         last_day, end = dates.moment(last.text) if last else ("", None)
         if self._horizon.per_day == 1 and day and not start and not end:
             start = end = None  # a spreadsheet's date is its midnight
         if last and ((start is None) != (end is None) or (last_day and not day)):
             raise first.error(f"{first} and {last} are not two dates or two times")
-        if start is not None and end is not None and end <= start and not last_day:
+        if last and last_day:
+            return self._between(first, last, start, end)
+        if start is not None and end is not None and end <= start:
             end += MINUTES_PER_DAY
         if not day and start is not None:
             return Period(first, None, start, end)
+        days = self._days(first if start is None else first.part(day))
+        return days._replace(source=first, start=start, end=end)
+
+    def _days(self, text: Text) -> Period:
+        """A day, a range of them, or a list of those."""
+        if text.text not in self._known:
+            if dates.is_period(text.text):
+                parts = [self._between(text, text)]
+            else:
+                listed = text.split() or [text]
+                parts = [self._between(*(part.ends() or (part, part))) for part in listed]
+            days = sorted({day for part in parts for day in part.days or ()})
+            is_dated = any(part.is_dated for part in parts)
+            self._known[text.text] = Period(text, days, is_dated=is_dated)
+        return self._known[text.text]
+
+    def _between(
+        self, first: Text, last: Text, start: int | None = None, end: int | None = None
+    ) -> Period:
+        horizon = self._horizon
+        day, last_day = dates.moment(first.text).day, dates.moment(last.text).day
         if (weekdays := dates.weekdays(day)) is not None:
-            return Period(first, self._on_weekdays(weekdays, last, last_day), start, end)
-        low = self._day(first, day)
-        high = self._day(last, last_day) if last and last_day else low
-        if (high, end or 0) < (low, 0 if end is None else start or 0):
+            closing = dates.weekdays(last_day)
+            if closing is None:
+                raise last.is_not("a day of the week", "Write a range such as Mon..Fri.")
+            further = (closing[-1] - weekdays[0]) % 7
+            if end is None:
+                return Period(first, self._falling_on(weekdays[0], further + 1, 0))
+            starts = self._falling_on(weekdays[0], 1, further)
+            return Period(first, starts, start, end + further * MINUTES_PER_DAY)
+        low, high = self._day(first, day), self._day(last, last_day)
+        if (high, end or 0) < (low, start or 0):
             raise first.error(f"{last} comes before {first}", "Swap them.")
-        if self._horizon.is_strict and (high < -self._horizon.lead or low >= self._horizon.days):
+        if horizon.is_strict and (high < -horizon.lead or low >= horizon.days):
             raise self._outside(first, low)
         if end is not None:
             return Period(first, [low], start, end + (high - low) * MINUTES_PER_DAY, True)
-        low, high = max(low, -self._horizon.lead), min(high, self._horizon.days - 1)
-        return Period(first, range(low, high + 1), start, None, True)
+        inside = range(max(low, -horizon.lead), min(high + 1, horizon.days))
+        return Period(first, inside, is_dated=True)
 
     def _fitting_order(
         self, found: list[dict[dates.Order | None, datetime.date]]
@@ -137,15 +170,11 @@ class PeriodReader:
             ]
         return orders[0] if len(orders) == 1 else None
 
-    def _on_weekdays(self, weekdays: range, last: Text | None, last_day: str) -> list[int]:
-        if last and last_day:
-            closing = dates.weekdays(last_day)
-            if closing is None or dates.moment(last.text).minute is not None:
-                raise last.is_not("a day of the week", "Write a range such as Mon..Fri.")
-            weekdays = range(weekdays[0], weekdays[0] + (closing[-1] - weekdays[0]) % 7 + 1)
-        chosen = {weekday % 7 for weekday in weekdays}
-        days = range(-self._horizon.lead, self._horizon.days)
-        return [day for day in days if self._horizon.weekday(day) in chosen]
+    def _falling_on(self, weekday: int, count: int, earlier: int) -> list[int]:
+        """The days that are among `count` from this weekday on, starting so many days early."""
+        horizon = self._horizon
+        days = range(-horizon.lead - earlier, horizon.days)
+        return [day for day in days if (horizon.weekday(day) - weekday) % 7 < count]
 
     def _day(self, source: Text, text: str) -> int:
         if self._horizon.step is None:

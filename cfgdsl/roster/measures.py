@@ -78,9 +78,9 @@ class Measure:
             occasion = day if self.kind == "days" else _saturday(scene, day)
             occasions.setdefault(occasion, []).append(position)
         past, terms = 0, []
-        for occasion in occasions.values():
-            ahead = [position for position in occasion if position >= 0]
-            if any(person.history[at] in self.weights for at in occasion if at < 0):
+        for stretch in occasions.values():
+            ahead = [position for position in stretch if position >= 0]
+            if any(person.history[at] in self.weights for at in stretch if at < 0):
                 past += 1
             elif len(ahead) == 1:
                 terms.append(scene.row(person, ahead).count(self.weights))

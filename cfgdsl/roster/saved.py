@@ -36,7 +36,7 @@ def read_roster(path: files.PathLike, model: Model) -> dict[str, list[str]]:
 def read_rows(path: files.PathLike, problem: Problem, is_strict: bool = True) -> Rows:
     """As much of a roster as the file holds. If not `is_strict`, it may hold other days too."""
     layout = layout_of(problem)
-    is_symbolic = layout.cells.size and Places(problem).block(layout.cells.flat[0]).symbolic
+    is_symbolic = layout.cells.size and Places(problem).block(int(layout.cells[0, 0])).symbolic
     symbols = Names("a symbol of this model", problem.symbols) if is_symbolic else None
     people = Names("a person", layout.people)
     horizon = replace(horizon_of(layout), is_strict=is_strict)

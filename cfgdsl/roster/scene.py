@@ -61,9 +61,9 @@ class Scene:
 
     def symbols_in_cell(self, cell: Text) -> list[str]:
         """A table may name a symbol, several, or a set such as `duty`."""
-        named_set = (
-            None if cell.text in self.symbols.names else self.scope.names.get(key(cell.text))
-        )
+        if cell.text in self.symbols.names:
+            return [self.symbols.names.find(cell)]
+        named_set = self.scope.names.get(key(cell.text))
         if not cell.split():
             raise cell.is_not("a shift or an activity", "Name one.")
         return self.symbols.chosen(named_set if isinstance(named_set, Several) else cell)

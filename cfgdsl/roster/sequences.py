@@ -75,7 +75,7 @@ def add_pattern(scene: Scene, statement: Statement) -> None:
 
 def read_edges(node: Node) -> dict[str, bool]:
     """Whether the 'start' and the 'end' are open, as far as the statement says."""
-    edges = {}
+    edges: dict[str, bool] = {}
     for clause in node.all("edges"):
         _, state, edge = (child.text.lower() for child in clause.children)
         edges |= dict.fromkeys(("start", "end") if edge == "edges" else (edge,), state == "open")

@@ -15,6 +15,7 @@ _LARGEST = 10**9
 _LONGEST_SHOWN = 60
 _NUMBER = re.compile(r"[+-]?(?:[0-9]{1,20}\.?[0-9]{0,20}|\.[0-9]{1,20})(?:e[+-]?[0-9]{1,2})?", re.I)
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([ ,.'’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
+_HOURS_AND_MINUTES = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::00)?")
 _RANGE_MARK = re.compile(r"\.\.| to | - |–|—")
 
 
@@ -71,6 +72,8 @@ class Text:
         return number
 
     def whole(self) -> int:
+        if len(self.text) < 10 and self.text.isascii() and self.text.isdigit():
+            return int(self.text)
         number = self.number()
         if number.denominator != 1:
             raise self.error(f"{self} is not a whole number", "Round it up or down.")
@@ -78,7 +81,7 @@ class Text:
 
     def as_minutes(self) -> int | None:
         """The minutes in a duration that says it is one: '7h30', '7,5 h' or '7:30'."""
-        if match := re.fullmatch(r"([0-9]{1,6}):([0-5][0-9])(?::00)?", self.text):
+        if match := _HOURS_AND_MINUTES.fullmatch(self.text):
             return int(match[1]) * 60 + int(match[2])
         minutes = units.parse_duration(self.text.replace(",", "."))
         if minutes is not None and minutes > _LARGEST:
@@ -125,11 +128,13 @@ def _readings(text: str, point_is_decimal: bool) -> tuple[Fraction, ...]:
     return (Fraction(ungrouped), *as_decimal) if _NUMBER.fullmatch(ungrouped) else ()
 
 
+@functools.lru_cache(maxsize=4096)
 def folded(name: str) -> str:
     """A name without what differs between two typings of it: case, spacing, form of accents."""
     return " ".join(unicodedata.normalize("NFKC", name).replace("’", "'").casefold().split())
 
 
+@functools.lru_cache(maxsize=4096)
 def key(name: str) -> str:
     """How statements spell a column or a group: 'Max hours' is `max_hours`."""
     return re.sub(r"\W+", "_", folded(name)).strip("_")

@@ -11,6 +11,8 @@ from cfgdsl.roster.scene import Scene, origin_of, weight_of
 from cfgdsl.roster.staff import Person
 from cfgdsl.roster.syntax import Node, Statement
 
+_NOTHING = Fraction(0)
+
 
 def add_limits(scene: Scene, statement: Statement) -> None:
     written = statement.node.all("limit")
@@ -45,17 +47,18 @@ def _add_limit(scene: Scene, person: Person, limit: Node, origin: Origin) -> Non
         terms += len(positions) * len(measure.weights)
         limits.UNROLLED.check(terms * len(scene.staff.people), "this limit", limit.location)
         total, past, room = measure.total(scene, person, positions, origin)
-        floor = max(0, low - past) if low and window.is_whole else 0
+        floor = max(_NOTHING, low - past) if low and window.is_whole else _NOTHING
         ceiling = None if high is None else high - past
         if window.positions.start < 0:  # the past cannot be mended, only not made worse
-            floor, ceiling = min(floor, room), None if ceiling is None else max(ceiling, 0)
+            floor = min(floor, Fraction(room))
+            ceiling = None if ceiling is None else max(ceiling, _NOTHING)
         place = replace(
             origin, positions=range(max(0, window.positions.start), window.positions.stop)
         )
         if floor and person.is_optional:
-            margin = total - floor * scene.is_used(person, origin)
+            margin = total - scene.is_used(person, origin) * floor
             scene.model.add(margin >= 0, under=under, label=replace(place, subject=None))
-            floor = 0
+            floor = _NOTHING
         if ceiling is not None and ceiling >= room:
             ceiling = None
         if floor or ceiling is not None:

@@ -1,6 +1,6 @@
 """Each kind of statement against brute force, on both backends.
 
-A case says in plain Python what its statements mean: the cost of a roster, or None if it is illegal.
+A case says in plain Python what its statements mean: a roster's cost, or None if it is illegal.
 Rows are strings: '.' is idle, and any other symbol is its first letter.
 """
 
@@ -123,7 +123,7 @@ CASES = {
     ),
     "history from a table, in patterns and windows": Case(
         SOLO,
-        'history from "old.csv"\neach forbids night early\neach has count(night) <= 2 in any 4 days',
+        'history from "old.csv"\neach forbids night early\neach has night <= 2 in any 4 days',
         lambda a: legal(
             "ne" not in "n" + a and all(("n.n" + a)[at : at + 4].count("n") <= 2 for at in range(5))
         ),
@@ -169,7 +169,8 @@ CASES = {
     ),
     "wishes": Case(
         PAIR,
-        '"Ana" wants off on Sat, Sun weight 4\neach with contract = part wants no night weight wage\n'
+        '"Ana" wants off on Sat, Sun weight 4\n'
+        "each with contract = part wants no night weight wage\n"
         'requests from "asked.csv" weight 6',
         lambda a, b: 4 * duty(a[1:]) + 2 * b.count("n") + 6 * (a[0] == "e") + 9 * (b[2] != "e"),
         {"asked.csv": "person,date,wish,shift,weight\nAna,Fri,against,early,\nBen,Sun,for,early,9"},

@@ -62,7 +62,7 @@ SPELLINGS = {
     "across": "activity,11:00,12:00,13:00\ntill,1,3,0\ncafé,0,2,1",
     "across under a title": "Demand\ntime,11:00,12:00,13:00\ntill,1,3,0\ncafé,0,2,1",
     "across with no corner": ",11:00,12:00,13:00,Total\ntill,1,3,0,4\ncafé,0,2,1,3",
-    "a row for each need": "time,activity,need\n11:00,till,1\n12:00,till,3\n12:00,café,2\n13:00,café,1",
+    "long": "time,activity,need\n11:00,till,1\n12:00,till,3\n12:00,café,2\n13:00,café,1",
     "from and to": "from,to,till,café\n11:00,12:00,1,0\n12:00,13:00,3,2\n13:00,14:00,0,1",
     "seconds": with_times("11:00:00", "12:00:00", "13:00:00"),
     "am and pm": with_times("11:00 AM", "12:00 p.m.", "1pm"),
@@ -111,6 +111,23 @@ def test_dates(date):
 def test_one_date_settles_the_order_of_the_others():
     assert demand("date,night\n03/04/2027,1\n13/04/2027,2", SPRING) == {"night": {33: 1, 43: 2}}
     assert demand("date,night\n03/04/2027,1\n04/13/2027,2", SPRING) == {"night": {3: 1, 43: 2}}
+
+
+@pytest.mark.parametrize(
+    ("period", "positions"),
+    [
+        ("Mon..Tue 06:00-18:00", [1, 2, 5, 6]),
+        ("Tue-Wed 12:00", [6, 10]),
+        ("Mon, Sun 00:00", [0, 24]),
+        ("2027-01-05 18:00-06:00", [7, 8]),
+        ("Sun 18:00..Mon 06:00", [0, 27]),
+        ("2027-01-04 18:00 to 2027-01-05 12:00", [3, 4, 5]),
+        ("05.01.2027 - 06.01.2027", list(range(4, 12))),
+    ],
+)
+def test_ranges_of_days_and_times(period, positions):
+    week = Horizon(28, 360, JANUARY.first_day)
+    assert list(demand(f"when;till\n{period};1", week)["till"]) == positions
 
 
 def test_a_shift_may_be_called_day():

@@ -3,7 +3,7 @@
 import collections
 import itertools
 import re
-from collections.abc import Container
+from collections.abc import Container, Sequence
 
 from cfgdsl import units
 from cfgdsl.errors import InputError, Location
@@ -18,6 +18,8 @@ _START = ("time", "start", "from", "start_time", "start_date", "hour", "datetime
 _END = ("to", "end", "until", "end_time", "end_date")
 _ANY = ("period", "when", "position", "slot", "interval")
 PERIOD = (*_DAY, *_START, *_END, *_ANY)
+_SECOND_DAY = re.compile(r"\.\.| to |[-–—](?=[a-z]{3,9}$)")
+_NUMBER = re.compile(r"[0-9]{1,4}(\.[0-9]{1,20})?")
 
 
 def by_period(sheet: Sheet) -> Table:
@@ -42,8 +44,8 @@ def by_period(sheet: Sheet) -> Table:
 
 
 def _names_period(cell: str) -> bool:
-    first = re.split(r"\.\.| to |[-–—](?=\s*[0-9]{1,2}:|\s*[a-z]{3,9}$)", cell.lower())[0]
-    return dates.is_period(cell) or dates.is_period(first)
+    first = _SECOND_DAY.split(cell.lower())[0]
+    return dates.is_period(cell) or bool(dates.two_moments(cell)) or dates.is_period(first)
 
 
 def _heads_periods(row: Row) -> bool:
@@ -84,7 +86,7 @@ class PeriodColumns:
             lead = [
                 one.part(f"{one.text} {other.text}") for one, other in zip(day, start, strict=True)
             ]
-        lasts = end or [None] * len(table.rows)
+        lasts: Sequence[Text | None] = end or [None] * len(table.rows)
         return [
             (first, last if last and last.text else None)
             for first, last in zip(lead, lasts, strict=True)
@@ -127,7 +129,7 @@ class PeriodColumns:
 def _as_times(cells: list[Text]) -> list[Text]:
     """Times that were typed or saved as numbers: 7, 7.30, 0730, or a fraction of the day."""
     texts = [cell.text.replace(",", ".") for cell in cells]
-    if not all(re.fullmatch(r"[0-9]{1,4}(\.[0-9]{1,20})?", text) for text in texts):
+    if not all(map(_NUMBER.fullmatch, texts)):
         return cells
     largest = max(map(float, texts), default=0)
     if largest < 1:
