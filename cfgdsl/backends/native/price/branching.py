@@ -1,5 +1,6 @@
 """Choosing a split: by what it has gained before, and by trying it while that is not known."""
 
+import os
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,7 +11,6 @@ from cfgdsl.backends.native.price.flows import Flows
 from cfgdsl.backends.native.price.generation import Generator
 from cfgdsl.backends.native.price.splits import Family, Kind, Split, Splitter
 
-import os
 _KINDS = os.environ.get("X_KINDS", "total integer cell shape count node arc").split()
 _TRIALS = int(os.environ.get("X_TRIALS", 8))
 _RELIABLE = int(os.environ.get("X_REL", 1))
@@ -77,7 +77,7 @@ class Brancher:
                 bound, optimum = generator.relax([*decisions, decision], value)
                 gain = min(optimum.value - value if optimum else bound - value, room)
             else:
-                generator.master.decide([*decisions, decision])
+                generator.decide([*decisions, decision])
                 gain = min(generator.master.solve(generator.goal.is_over).value - value, room)
             self.learn(split, bool(up), gain)
             score *= max(gain, _LEAST_GAIN)

@@ -30,6 +30,11 @@ class Crew:
     def width(self) -> int:
         return self.graph.literals // self.slots
 
+    @property
+    def items(self) -> int:
+        """Branches speak of literals, and then, if several rows share them, of arcs."""
+        return self.graph.literals + (len(self.graph.head) if self.size > 1 else 0)
+
     @cached_property
     def has_arc_costs(self) -> bool:
         return bool(self.graph.cost.any())

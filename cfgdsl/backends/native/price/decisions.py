@@ -1,4 +1,7 @@
-"""What a branch or a dive decides. Literals, arcs and integers are numbered across all crews."""
+"""What a branch or a dive decides.
+
+An *item* is a literal or, in a crew of several rows, an arc. Items are numbered across all crews.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -6,27 +9,25 @@ from typing import NamedTuple
 from cfgdsl.arrays import Ints, Longs
 
 
-@dataclass(frozen=True, eq=False)
-class Column:
+class Column(NamedTuple):
     """One legal word of a crew."""
 
     crew: int
     word: Ints
-    arcs: Ints
+    items: Ints  # those that its derivation uses
     cost: float
 
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """A count that is whole in every solution: uses of some arcs of a crew, plus some integers."""
+    """A count that is whole in every solution: the uses of some items, plus some integers."""
 
-    crew: int
-    arcs: Longs  # numbered within the crew; an arc that repeats counts that many times
+    items: Longs
     integers: Longs
 
 
 class Ban(NamedTuple):
-    literals: Longs
+    items: Longs
 
 
 class BoundTally(NamedTuple):

@@ -1,15 +1,15 @@
 """A dive: round the master's solution bit by bit, and undo a choice that leads nowhere."""
 
+import os
 from collections.abc import Sequence
 
 import numpy as np
 
-from cfgdsl.backends.native.price.decisions import Ban, Decision, Take
-from cfgdsl.backends.native.price.flows import Flows, is_fractional
+from cfgdsl.backends.native.price.decisions import Decision, Take
+from cfgdsl.backends.native.price.flows import Flows
 from cfgdsl.backends.native.price.generation import Generator
 from cfgdsl.backends.native.price.splits import Split, Splitter
 
-import os
 _MODE = os.environ.get("X_DIVE", "take")
 _SLACK = float(os.environ.get("X_SLACK", 0.0))
 _SURE = float(os.environ.get("X_SURE", 0.8))
@@ -24,7 +24,7 @@ def dive(
     pending: list[tuple[list[Decision], float]] = [(list(start), -np.inf)]
     while pending and undos >= 0:
         decisions, bound = pending.pop()
-        bound, optimum = generator.relax(decisions, bound, slack=_SLACK)
+        bound, optimum = generator.relax(decisions, bound)
         if optimum is None or generator.instance.round_up(optimum.value) >= generator.cutoff:
             undos -= 1
             continue

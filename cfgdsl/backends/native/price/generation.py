@@ -2,26 +2,24 @@
 
 import math
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from cfgdsl.arrays import Floats
-from cfgdsl.backends.native.price.decisions import Column, Decision
+from cfgdsl.backends.native.price.decisions import Ban, Column, Decision
 from cfgdsl.backends.native.price.goal import Goal
-from cfgdsl.backends.native.price.graph import RowGraph
-from cfgdsl.backends.native.price.instance import Instance
+from cfgdsl.backends.native.price.instance import Instance, Solution
+from cfgdsl.backends.native.price.limited import MOST_CARE
 from cfgdsl.backends.native.price.linking import priced
 from cfgdsl.backends.native.price.lp import Optimum, StoppedError, UnsolvedError
 from cfgdsl.backends.native.price.master import Master
-from cfgdsl.backends.native.price.pricer import MOST_CARE, Priced, Pricer
+from cfgdsl.backends.native.price.pricer import Pricer, Prices
 
-_TOLERANCE = 1e-6
 _SMOOTHING = float(os.environ.get("X_SM", 0.7))
-_COLUMNS_A_CREW = int(os.environ.get("X_NC", 12))
-_DAMP = float(os.environ.get("X_DAMP", 0.5))
-_DEAREST_ARTIFICIAL = 1e12
+_COLUMNS_A_CREW = int(os.environ.get("X_NC", 6))
+_DEAREST_ARTIFICIAL = 1e13
 
 
 class Relaxed(NamedTuple):
@@ -29,120 +27,130 @@ class Relaxed(NamedTuple):
     optimum: Optimum | None  # None if the bound reaches the cutoff
 
 
+class _Round(NamedTuple):
+    """What one set of duals proves."""
+
+    bound: float
+    duals: Floats
+    prices: Prices
+    least: dict[int, float]  # by crew: no word has a lower price
+    columns: list[Column]
+
+
 class Generator:
     """Solves the linear relaxation of an instance, under any decisions."""
 
     def __init__(self, instance: Instance, goal: Goal) -> None:
-        self.instance = instance
-        self.goal = goal
+        self.instance, self.goal = instance, goal
         self.master = Master(instance)
-        self.pricers = [Pricer(crew) for crew in instance.crews]
+        first = self.master.first_item.tolist()
+        self._pricers = [Pricer(crew, k, first[k]) for k, crew in enumerate(instance.crews)]
+        self._best: _Round | None = None
+        self._decisions: Sequence[Decision] | None = None
         self.rounds = 0
-        self.centre = np.zeros(self.master.first_tally_row)  # the duals of the best bound
 
     @property
     def cutoff(self) -> float:
         return min(self.goal.cutoff, self.instance.ceiling)
+
+    def decide(self, decisions: Sequence[Decision]) -> None:
+        if decisions is not self._decisions:
+            self._decisions, self._best = decisions, None
+            self.master.decide(decisions)
+            for pricer in self._pricers:
+                pricer.allow(self.master.allowed)
+
+    def suggest(self, solution: Solution) -> None:
+        """Start with these words as columns."""
+        crews = zip(self._pricers, solution.words, strict=True)
+        self.master.add_columns([pricer.column(word) for pricer, words in crews for word in words])
+
+    def bound_from(self, link_duals: Floats) -> float:
+        """The bound that guessed duals prove. Smoothing starts from them if it is the best yet."""
+        duals = np.full(self.master.row_bounds.shape[1], np.inf)
+        duals[: len(link_duals)], duals[self.master.first_tally_row :] = link_duals, 0.0
+        found = self._price(duals, 0)
+        for crew, least in found.least.items():
+            duals[self.master.first_crew_row + crew] = least
+        self.master.add_columns(found.columns)
+        return found.bound
 
     def relax(
         self,
         decisions: Sequence[Decision],
         bound: float = -math.inf,
         care: int = 0,
-        slack: float = 0.0,
         on_bound: Callable[[float], None] | None = None,
     ) -> Relaxed:
-        """Generate columns until the known `bound` can rise by no more than `slack`."""
+        """Generate columns until the `bound` already known can rise no further."""
         master, round_up = self.master, self.instance.round_up
-        master.decide(decisions)
-        best, centre = -math.inf, None
+        self.decide(decisions)
         while True:
             optimum = master.solve(self.goal.is_over)
-            is_real = master.artificial_level(optimum) < _TOLERANCE
-            if is_real and round_up(optimum.value - slack) <= round_up(bound) < self.cutoff:
+            artificial = master.artificial_share(optimum)
+            if not artificial and round_up(optimum.value) <= round_up(bound) < self.cutoff:
                 return Relaxed(bound, optimum)
-            added = 0
-            for smoothing in (0.0,) if centre is None else (_SMOOTHING, _SMOOTHING / 2, 0.0):
-                duals = optimum.duals
-                if centre is not None:
-                    duals = smoothing * centre + (1 - smoothing) * duals
-                found, columns = self.price(duals, care)
-                if found > best:
-                    best, centre = found, duals
-                    self.centre = duals[: master.first_tally_row]
-                if found > bound:
-                    bound = found
+            for smoothing in (_SMOOTHING, _SMOOTHING / 2, 0.0) if self._best else (0.0,):
+                centre = self._best.duals if self._best else optimum.duals
+                found = self._price(smoothing * centre + (1 - smoothing) * optimum.duals, care)
+                if found.bound > bound:
+                    bound = found.bound
                     if on_bound:
                         on_bound(bound)
                 if round_up(bound) >= self.cutoff:
                     return Relaxed(bound, None)
-                if added := master.add_columns(columns, optimum.duals):
+                if master.add_columns(found.columns, optimum.duals):
                     break
-            if added:
-                continue
-            if is_real:
-                return Relaxed(bound, optimum)
-            if best < optimum.value - 0.5 * master.artificial_cost * master.artificial_level(optimum) and care < MOST_CARE:
-                care += 1
-            elif master.artificial_cost < _DEAREST_ARTIFICIAL:
-                master.raise_artificial_cost()
             else:
-                raise UnsolvedError
+                if not artificial:
+                    return Relaxed(bound, optimum)
+                if found.bound < optimum.value - artificial / 2 and care < MOST_CARE:
+                    care += 1
+                elif master.artificial_cost < _DEAREST_ARTIFICIAL:
+                    master.raise_artificial_cost()
+                else:
+                    raise UnsolvedError
 
-    def price(self, duals: Floats, care: int) -> tuple[float, list[Column]]:
-        """The bound that these duals prove, and the cheapest words under them.
+    def hopeless(self) -> list[Decision]:
+        """After `relax`: ban the items whose reduced cost alone would reach the cutoff."""
+        best = self._best
+        if best is None or math.isinf(self.goal.cutoff):
+            return []
+        room = self.instance.last_below(self.cutoff) - best.bound
+        items = np.concatenate(
+            [self._pricers[k].dearer_than(best.prices, least + room) for k, least in best.least.items()]
+        )
+        return [Ban(items)] if len(items) else []
 
-        The duals of the crews' rows only say which words are worth returning.
-        """
+    def _price(self, duals: Floats, care: int) -> _Round:
+        """The duals of the crews' own rows only say which words are worth returning."""
         self.rounds += 1
         master = self.master
-        low, high = master.row_bounds
-        sides = np.where(duals > 0, low, high)
-        crew_rows = slice(master.first_crew_row, master.first_tally_row)
-        sides[crew_rows] = np.inf
-        paid = np.where(np.isfinite(sides), duals, 0.0)
-        bound = self.instance.constant + paid @ np.where(np.isfinite(sides), sides, 0.0)
+        sides = np.where(duals > 0, *master.row_bounds)
+        sides[master.first_crew_row : master.first_tally_row] = np.inf
+        binds = np.isfinite(sides)
+        paid = np.where(binds, duals, 0.0)
+        bound = self.instance.constant + master.taken_cost + paid[binds] @ sides[binds]
 
-        integer_prices = priced(master.integers.costs, master.integers.entries, paid)
-        graphs = [crew.graph for crew in self.instance.crews]
-        for tally, dual in zip(master.tallies, paid[master.first_tally_row :], strict=True):
+        for_tallies = paid[master.first_tally_row :]
+        prices = Prices(paid, np.zeros(master.first_item[-1] if for_tallies.any() else 0))
+        of_integers = priced(master.integers.costs, master.integers.entries, paid)
+        for tally, dual in zip(master.tallies, for_tallies.tolist(), strict=True):
             if dual:
-                integer_prices[tally.integers] -= dual
-                graph = graphs[tally.crew]
-                if graph is self.instance.crews[tally.crew].graph and len(tally.arcs):
-                    graph = graphs[tally.crew] = graph._replace(cost=graph.cost.copy())
-                np.subtract.at(graph.cost, tally.arcs, dual)
-        bound += (integer_prices * master.integer_bounds).min(axis=0).sum()
-        bound += master.taken_cost
+                of_integers[tally.integers] -= dual
+                prices.items[tally.items] += dual
+        bound += (of_integers * master.integer_bounds).min(axis=0).sum()
 
-        columns: list[Column] = []
-        for index in np.flatnonzero(master.open_sizes).tolist():
+        least, columns = {}, []
+        for crew, size in enumerate(master.open_sizes.astype(int).tolist()):
             if self.goal.is_over():
                 raise StoppedError
-            crew, pricer = self.instance.crews[index], self.pricers[index]
-            prices = priced(crew.costs, crew.entries, paid)
-            prices[~master.allowed[master.first_literal[index] : master.first_literal[index + 1]]] = np.inf
-            cutoff = math.inf if pricer.is_exact else duals[master.first_crew_row + index]
-            cheapest = pricer.cheapest(prices, cutoff, care, graphs[index])
-            bound += master.open_sizes[index] * cheapest.bound
-            wanted = min(int(master.open_sizes[index]) * 2 - 1, _COLUMNS_A_CREW)
-            columns += self._columns(index, cheapest, prices, graphs[index], wanted)
-        return float(bound), columns
-
-    def _columns(
-        self, index: int, found: Priced, prices: Floats, graph: RowGraph, wanted: int
-    ) -> Iterator[Column]:
-        """The word found, then words that do well where the earlier ones are not."""
-        crew, pricer = self.instance.crews[index], self.pricers[index]
-        for left in reversed(range(wanted)):
-            word = found.word
-            if word is None:
-                return
-            if pricer.is_exact:
-                cost = crew.costs[word].sum() + crew.graph.cost[found.arcs].sum()
-            else:
-                cost = crew.cost_of(word)
-            yield Column(index, word, found.arcs, float(cost))
-            if left:
-                prices[word] += _DAMP * np.maximum(crew.costs[word] - prices[word], 0.0)
-                found = pricer.cheapest(prices, graph=graph)
+            if size:
+                wanted, cutoff = min(2 * size - 1, _COLUMNS_A_CREW), duals[master.first_crew_row + crew]
+                least[crew], new = self._pricers[crew].columns(prices, wanted, cutoff, care)
+                bound += size * least[crew]
+                columns += new
+        found = _Round(float(bound), duals, prices, least, columns)
+        if self._best is None or found.bound > self._best.bound:
+            self._best = found
+        return found

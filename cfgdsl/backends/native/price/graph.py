@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cfgdsl.arrays import Bools, Floats, Ints
+from cfgdsl.arrays import Bools, Floats, Ints, Longs
 from cfgdsl.jit import inlined, kernel
 
 # Unsigned, so that compiled code need not allow for negative indices.
@@ -126,6 +126,11 @@ def keep(graph: RowGraph, kept: Bools) -> RowGraph:
         cost[arcs] = graph.cost[arc]
         arcs += 1
     return RowGraph(nothing, nodes, root, head[:arcs], left[:arcs], right[:arcs], cost[:arcs])
+
+
+def only_arcs(graph: RowGraph, arcs: Longs) -> RowGraph:
+    head, left, right, cost = (part[arcs] for part in graph[3:])
+    return graph._replace(head=head, left=left, right=right, cost=cost)
 
 
 def restrict(graph: RowGraph, allowed: Bools | None = None) -> RowGraph:

@@ -55,6 +55,16 @@ class Instance:
         return float(np.rint(cost))
 
     @cached_property
+    def unit_costs(self) -> Floats:
+        """The sizes of the costs of literals, arcs, integers and soft links, or just `step`."""
+        parts = [self.links.under, self.links.over, self.integers.costs]
+        for crew in self.crews:
+            parts += [crew.costs, crew.graph.cost if crew.has_arc_costs else crew.costs[:0]]
+        sizes = np.abs(np.concatenate([part[part != 0] for part in parts]))
+        sizes = sizes[np.isfinite(sizes)]
+        return sizes if len(sizes) else np.array([self.step])
+
+    @cached_property
     def ceiling(self) -> float:
         """More than any solution costs, so that a bound this high proves that there is none."""
         integers = with_slacks(self.links, self.integers, self.crews)
@@ -66,8 +76,16 @@ class Instance:
         """The least cost that a solution can have, given a bound that may carry rounding error."""
         if math.isinf(bound):
             return bound
-        safe = bound - 1e-5 - 1e-11 * abs(bound)
+        safe = bound - _margin(bound)
         return self.constant + self.step * math.ceil((safe - self.constant) / self.step)
+
+    def last_below(self, cutoff: float) -> float:
+        """A bound above this rounds up to the cutoff."""
+        return cutoff - self.step + 2 * _margin(cutoff)
+
+
+def _margin(bound: float) -> float:
+    return 1e-5 + 1e-11 * abs(bound)
 
 
 def build_instance(

@@ -14,7 +14,11 @@ from cfgdsl.backends.native.price.graph import RowGraph, inside, keep, through, 
 from cfgdsl.backends.native.price.products import TOO_LARGE, Sides, penalty, with_limit
 from cfgdsl.jit import inlined, kernel
 
+MOST_CARE = 4
 _TOLERANCE = 1e-7
+_FIRST_PASSES = 60
+_PASSES = 6
+_ARCS_PER_SLOT = 40  # kept when a graph is pruned; to drop more than is safe weakens the bound
 _GROWTH = 150  # how much larger than its budget a pruned graph may grow in one product
 
 
@@ -27,14 +31,41 @@ class RowLimits(NamedTuple):
     sides: Floats
 
 
-class Effort(NamedTuple):
-    passes: int  # to tune the multipliers
-    arcs: int  # kept when the graph is pruned; dropping more than is safe weakens the bound
+class Tuning(NamedTuple):
+    """The limits, and what one call leaves for the next: prices change little between them."""
+
+    limits: RowLimits
+    multipliers: Floats
+    steps: Floats  # 0 before the first call
+
+
+def tuning_of(limits: RowLimits) -> Tuning:
+    return Tuning(limits, np.zeros(len(limits.sides)), np.zeros(len(limits.sides)))
 
 
 class Found(NamedTuple):
     bound: float  # no word has a lower price
     price: float  # of the word found, or the cutoff if none is below that
+
+
+@kernel
+def cheapest_within(
+    graph: RowGraph, prices: Floats, tuning: Tuning, care: int, cutoff: float, word: Ints
+) -> Found:
+    """Write into `word` the cheapest word found under the cutoff, if any.
+
+    Each degree of care allows four times the work. Too little only weakens the result.
+    """
+    _, multipliers, steps = tuning
+    passes = _PASSES * (1 + 2 * care) if steps[0] else _FIRST_PASSES
+    for k in range(len(steps)):
+        size = abs(multipliers[k])
+        steps[k] = min(max(steps[k], 0.02 * size + 1e-3), size + 1.0) if steps[k] else 1.0
+    bound, price = _tune(graph, prices, tuning, passes, cutoff, word)
+    if bound >= price - _TOLERANCE:
+        return Found(bound, price)
+    exact = _sublimate(graph, prices, tuning, _ARCS_PER_SLOT * len(word) * 4**care, price, word)
+    return Found(max(bound, exact.bound), exact.price)
 
 
 @inlined
@@ -85,17 +116,11 @@ def _excess(sides: Sides, multiplier: float, total: float) -> float:
 
 
 @kernel
-def tune(
-    graph: RowGraph,
-    prices: Floats,
-    limits: RowLimits,
-    multipliers: Floats,
-    steps: Floats,
-    passes: int,
-    cutoff: float,
-    best_word: Ints,
+def _tune(
+    graph: RowGraph, prices: Floats, tuning: Tuning, passes: int, cutoff: float, best_word: Ints
 ) -> Found:
     """Raise the Lagrangian bound. A step grows while its direction holds, and halves on a turn."""
+    limits, multipliers, steps = tuning
     bound, trial, word = -np.inf, multipliers.copy(), best_word.copy()
     pending, directions = np.ones(len(trial), np.bool_), np.zeros(len(trial))
     for _ in range(passes):
@@ -150,16 +175,10 @@ def _threshold(costs: Floats, low: float, high: float, budget: int) -> float:
 
 
 @kernel
-def sublimate(
-    graph: RowGraph,
-    prices: Floats,
-    limits: RowLimits,
-    multipliers: Floats,
-    budget: int,
-    cutoff: float,
-    best_word: Ints,
+def _sublimate(
+    graph: RowGraph, prices: Floats, tuning: Tuning, budget: int, cutoff: float, best_word: Ints
 ) -> Found:
-    multipliers, word = multipliers.copy(), best_word.copy()
+    limits, multipliers, word = tuning.limits, tuning.multipliers.copy(), best_word.copy()
     pending = np.ones(len(multipliers), np.bool_)
     dropped = np.inf  # no word that the budget ruled out has a lower price
     while True:

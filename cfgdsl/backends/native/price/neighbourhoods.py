@@ -1,6 +1,7 @@
 """Large neighbourhood search: free a few rows or a window of positions, and solve that again."""
 
 import math
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -15,7 +16,6 @@ from cfgdsl.backends.native.price.instance import Instance, Solution
 from cfgdsl.backends.native.price.lp import StoppedError, UnsolvedError
 from cfgdsl.backends.native.price.subproblem import Freed, Subproblem
 
-import os
 _SECONDS = float(os.environ.get("X_LT", 0.4))
 _UNDOS = int(os.environ.get("X_LU", 6))
 _PLATEAU = int(os.environ.get("X_PLAT", 1))

@@ -1,7 +1,7 @@
 """Who does what: one thread proves, and the others look for better rosters."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
@@ -66,8 +66,9 @@ class Portfolio:
     def _improve(self, rng: np.random.Generator) -> Work:
         repair = Repair(self._instance, self._incumbent, rng)
         while self._incumbent.best is None:
-            repair.anneal(30, 1, 100)
-            yield
+            for stiffness in np.geomspace(0.1, 100, 30):
+                repair.sweep(3, float(stiffness), 0.3)
+                yield
         neighbourhoods = Neighbourhoods(self._instance, self._incumbent, rng)
         while True:
             neighbourhoods.step()

@@ -193,9 +193,13 @@ def with_diagram(graph: RowGraph, diagram: Diagram, literal_of: Ints, capacity: 
     copies = [(-1, -1, -1, -1)] * (nothing + 1)  # entry, exit, and the next copy in each chain
     arcs = 0
 
+    def newest_copy(node: int, entry: int) -> int:
+        # Numba types the result of `get` as optional, even with a default.
+        return newest_from[node, entry] if (node, entry) in newest_from else -1  # noqa: SIM401
+
     def derive(node: int, entry: int, exit_: int, first: int, second: int, cost: float) -> None:
         if (node, entry, exit_) not in copy_of:
-            older = newest_from.get((node, entry), -1)
+            older = newest_copy(node, entry)
             copy_of[node, entry, exit_] = newest_from[node, entry] = len(copies)
             copies.append((entry, exit_, newest[node], older))
             newest[node] = len(copies) - 1
@@ -215,7 +219,7 @@ def with_diagram(graph: RowGraph, diagram: Diagram, literal_of: Ints, capacity: 
         first = newest[graph.left[arc]]
         while first >= 0:
             entry, middle, next_first, _ = copies[first]
-            second = nothing if right == nothing else newest_from.get((right, middle), -1)
+            second = nothing if right == nothing else newest_copy(right, middle)
             while second >= 0:
                 if arcs == capacity:
                     return _blank(graph, 0)
@@ -224,5 +228,7 @@ def with_diagram(graph: RowGraph, diagram: Diagram, literal_of: Ints, capacity: 
                 arcs += 1
                 second = copies[second][3]
             first = next_first
-    root = copy_of.get((graph.root, 0, states - 1), len(copies))
+    root = len(copies)
+    if (graph.root, 0, states - 1) in copy_of:
+        root = copy_of[graph.root, 0, states - 1]
     return _filled(product, len(copies) + 1, root, arcs)

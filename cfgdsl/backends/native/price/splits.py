@@ -11,7 +11,7 @@ from cfgdsl.arrays import Floats, Longs
 from cfgdsl.backends.native.price.crew import Crew
 from cfgdsl.backends.native.price.decisions import Ban, BoundInteger, BoundTally, Decision, Tally
 from cfgdsl.backends.native.price.flows import Flows, is_fractional
-from cfgdsl.backends.native.price.graph import RowGraph, inside
+from cfgdsl.backends.native.price.graph import inside
 from cfgdsl.backends.native.price.master import Master
 
 Kind = Literal["total", "integer", "cell", "shape", "count", "node", "arc"]
@@ -63,7 +63,7 @@ class Splitter:
         self.nodes = {k: _Nodes(crew) for k, crew in enumerate(self._crews) if crew.size > 1}
         self._tallies: dict[tuple[Kind, int, int], Tally] = {}
         sizes = [crew.size for crew in self._crews]
-        self._is_alone = np.repeat(np.equal(sizes, 1), np.diff(master.first_literal))
+        self._is_alone = np.repeat(np.equal(sizes, 1), np.diff(master.first_item))
         costs = master.integers.costs
         self._cost_class = np.unique(costs, return_inverse=True)[1].astype(np.int64)
 
@@ -78,15 +78,15 @@ class Splitter:
     def _quantities(self, flows: Flows) -> Iterator[tuple[Kind, int, Floats]]:
         yield "total", 0, _sum_by(self._cost_class, flows.integers)
         yield "integer", 0, flows.integers
-        yield "cell", 0, flows.literals * self._is_alone
-        first = self._master.first_literal
+        yield "cell", 0, flows.items * self._is_alone
+        first = self._master.first_item
         for crew, nodes in self.nodes.items():
             arcs, head = flows.arcs(crew), self._crews[crew].graph.head
             used = np.flatnonzero(arcs)
             heads = head[used].astype(np.int64)
             through_nodes = _sum_by(heads, arcs[used])
             yield "shape", crew, _sum_by(nodes.shapes[heads], arcs[used])
-            yield "count", crew, flows.literals[first[crew] : first[crew + 1]]
+            yield "count", crew, flows.items[first[crew] :][: self._crews[crew].graph.literals]
             yield "node", crew, through_nodes
             if not is_fractional(through_nodes).any():
                 yield "arc", crew, arcs
@@ -95,7 +95,7 @@ class Splitter:
         """Round the quantity down, and round it up."""
         kind, crew, item, value = split
         if kind == "cell":
-            first = self._master.first_literal
+            first = self._master.first_item
             crew = int(np.searchsorted(first, item, side="right")) - 1
             width = self._crews[crew].width
             slot = np.arange(width) + item - (item - first[crew]) % width
@@ -106,19 +106,20 @@ class Splitter:
         if (kind, crew, item) not in self._tallies:
             self._tallies[kind, crew, item] = self._tally(kind, crew, item)
         tally = self._tallies[kind, crew, item]
-        return BoundTally(tally, *down), BoundTally(tally, *up)
+        never = value < 1 and not len(tally.integers)
+        return Ban(tally.items) if never else BoundTally(tally, *down), BoundTally(tally, *up)
 
     def _tally(self, kind: Kind, crew: int, item: int) -> Tally:
         if kind == "total":
-            return Tally(crew, _NONE, np.flatnonzero(self._cost_class == item))
-        graph: RowGraph = self._crews[crew].graph
+            return Tally(_NONE, np.flatnonzero(self._cost_class == item))
+        first, graph = self._master.first_item[crew], self._crews[crew].graph
+        if kind == "count":
+            return Tally(np.array([first + item]), _NONE)
         if kind == "shape":
             arcs = np.flatnonzero(self.nodes[crew].shapes[graph.head] == item)
-        elif kind == "count":
-            arcs = np.flatnonzero((graph.left == item) | (graph.right == item))
         else:
             arcs = np.flatnonzero(graph.head == item) if kind == "node" else np.array([item])
-        return Tally(crew, arcs, _NONE)
+        return Tally(first + graph.literals + arcs, _NONE)
 
 
 def _sum_by(classes: Longs, values: Floats) -> Floats:

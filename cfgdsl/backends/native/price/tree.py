@@ -12,7 +12,7 @@ from cfgdsl.backends.native.price.branching import Brancher
 from cfgdsl.backends.native.price.decisions import Decision
 from cfgdsl.backends.native.price.flows import Flows
 from cfgdsl.backends.native.price.generation import Generator
-from cfgdsl.backends.native.price.pricer import MOST_CARE
+from cfgdsl.backends.native.price.limited import MOST_CARE
 from cfgdsl.backends.native.price.lp import UnsolvedError
 from cfgdsl.backends.native.price.splits import Split
 
@@ -83,11 +83,12 @@ class Tree:
         # Pricing under limits gave up early, and with more care this node might close.
         if round_up(optimum.value) >= generator.cutoff and node.care < MOST_CARE:
             return Node(bound, node.decisions, care=node.care + 1)
-        split = self._brancher.choose(flows, node.decisions, optimum.value)
+        decisions = (*node.decisions, *generator.hopeless())
+        split = self._brancher.choose(flows, decisions, optimum.value)
         if split is None:
             raise UnsolvedError
         down, up = (
-            Node(bound, (*node.decisions, decision), optimum.value, split, bool(is_up))
+            Node(bound, (*decisions, decision), optimum.value, split, bool(is_up))
             for is_up, decision in enumerate(self._brancher.splitter.branches(split))
         )
         first, second = (up, down) if split.value % 1 >= 0.4 else (down, up)
