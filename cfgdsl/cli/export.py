@@ -5,7 +5,7 @@ import click
 from cfgdsl.cli import options
 from cfgdsl.cli.replanning import apply_replanning, replanning_options
 from cfgdsl.report.formats import refuse_overwriting
-from cfgdsl.roster.load import files_read, load
+from cfgdsl.roster.load import load_with_files
 from cfgdsl.roster.saved import read_roster
 
 
@@ -34,8 +34,8 @@ def command(
     freeze_before: str | None,
 ) -> None:
     """Write the model in FILE as XCSP3, for any solver of that format. It needs no Java."""
-    refuse_overwriting([output], [*files_read(file, **settings), *filter(None, [solution, old])])
-    model = load(file, **settings)
+    model, read = load_with_files(file, settings)
+    refuse_overwriting([output], [file, *read, *filter(None, [solution, old])])
     apply_replanning(model, old, change_cost, freeze_before)
     roster = read_roster(solution, model) if solution else None
     model.export(output, encoding=encoding, solution=roster)

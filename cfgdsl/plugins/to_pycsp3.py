@@ -82,7 +82,7 @@ def constraints(flat: Flat, variables: list[Any]) -> list[Any]:
             gates.setdefault(constraint.largest, []).extend(built)
         else:
             built[0].note(flat.notes.get(index))
-            posted.append(built if len(built) > 1 else built[0])
+            posted += [built] if isinstance(constraint, parts.Paths) else built
     return [*posted, *gates.values()]
 
 
@@ -96,7 +96,7 @@ def _build(constraint: parts.FlatConstraint, flat: Flat, variables: list[Any]) -
 
     match constraint:
         case parts.Bounded(terms, low, high):
-            return [ECtr(_bounded(terms, low, high, variables))]
+            return [ECtr(side) for side in _bounded(terms, low, high, variables)]
         case parts.Total(target, total):
             return [ECtr(_total(target, total, variables))]
         case parts.Extreme(target, operands, largest):
@@ -127,12 +127,18 @@ def _diagram(arcs: list[tuple[int, int, int]], domains: list[Sequence[int]]) -> 
     )
 
 
-def _bounded(terms: Sequence[Term], low: int | None, high: int | None, variables: list[Any]) -> Any:
-    weight = terms[0].weight
-    if _is_count(terms) and weight > 0:
-        low, high = (None if each is None else each // weight for each in (low, high))
-        return _count(terms, variables, _between(low, high))
-    return _sum(terms, variables, _between(low, high))
+def _bounded(
+    terms: Sequence[Term], low: int | None, high: int | None, variables: list[Any]
+) -> list[Any]:
+    """A constraint for each side, since Choco misreads a count within a range."""
+    sides = [(Is.EQ, low)] if low == high else [(Is.GE, low), (Is.LE, high)]
+    is_count = _is_count(terms) and terms[0].weight > 0
+    build, unit = (_count, terms[0].weight) if is_count else (_sum, 1)
+    return [
+        build(terms, variables, _condition(operator, limit // unit))
+        for operator, limit in sides
+        if limit is not None
+    ]
 
 
 def _total(target: int, total: Sum, variables: list[Any]) -> Any:
@@ -183,14 +189,6 @@ def _is_in_run(variable: Any, neighbours: list[int]) -> Any:
     if neighbours[0] == variable.dom.smallest_value():
         return at_most
     return Node.build(TypeNode.AND, at_least, at_most)
-
-
-def _between(low: int | None, high: int | None) -> Any:
-    if low is None:
-        return _condition(Is.LE, high)
-    if high is None:
-        return _condition(Is.GE, low)
-    return _condition(Is.EQ, low) if low == high else _condition(Is.IN, range(low, high + 1))
 
 
 def _condition(operator: Any, operand: Any) -> Any:

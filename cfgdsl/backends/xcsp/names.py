@@ -11,9 +11,7 @@ from cfgdsl.model.problem import Block, Problem
 from cfgdsl.plugins.flat import Flat
 
 _KEYWORDS = frozenset(
-    """abs acos add and asin atan card convex cos cosh diff disjoint dist div eq exp false fdiv fmod
-    ge gt hull if iff imp in inter le ln log lt max min mod mul ne neg not notin nroot or pow sdiff
-    set sin sinh sqr sqrt sub subseq subset supseq superset tan tanh true union xor""".split()
+    ["abs", "acos", "add", "and", "asin", "atan", "card", "convex", "cos", "cosh", "diff", "disjoint", "dist", "div", "eq", "exp", "false", "fdiv", "fmod", "ge", "gt", "hull", "if", "iff", "imp", "in", "inter", "le", "ln", "log", "lt", "max", "min", "mod", "mul", "ne", "neg", "not", "notin", "nroot", "or", "pow", "sdiff", "set", "sin", "sinh", "sqr", "sqrt", "sub", "subseq", "subset", "supseq", "superset", "tan", "tanh", "true", "union", "xor"]
 )
 
 

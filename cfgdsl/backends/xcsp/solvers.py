@@ -30,8 +30,8 @@ _SOLVERS = {
     "ace": _Solver(
         "ACE",
         ["main.Head", MODEL, "-npc", "-xe", "-xc=false", "-ev", "-jl=0"],
-        re.compile(r"asgs:\((\d+)"),
-        re.compile(r"^d WRONG DECISIONS\s+(\d+)"),
+        re.compile(r"^run.*asgs:\(([\d,]*\d)"),
+        re.compile(r"^run.*fails=([\d,]+)\)"),
     ),
     # Its own search; a solution on one line; statistics at the end.
     "choco": _Solver(
@@ -106,7 +106,8 @@ class _Output:
         else:
             for key, pattern in (("nodes", self._solver.nodes), ("fails", self._solver.fails)):
                 if found := pattern.search(line):
-                    self._run.stats[key] = int(found[1])
+                    so_far = self._run.stats[key] or 0  # ACE gives them restart by restart
+                    self._run.stats[key] = so_far + int(found[1].replace(",", ""))
 
     def _offer(self, line: str) -> None:
         try:
