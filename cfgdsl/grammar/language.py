@@ -30,6 +30,8 @@ class Language(Protocol):
     Every cost is an integer, `cost_scale` times what the user wrote.
     """
 
+    def __hash__(self) -> int: ...
+
     @property
     def terminals(self) -> tuple[str, ...]: ...
 
