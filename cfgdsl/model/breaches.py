@@ -10,10 +10,8 @@ import numpy as np
 from cfgdsl.arrays import Longs
 from cfgdsl.errors import Location
 from cfgdsl.grammar.grammar import Grammar
-from cfgdsl.model.places import Place, Places, amount, listed
+from cfgdsl.model.places import Place, Places, amount, last_runs, listed
 from cfgdsl.model.problem import AllDifferent, Constraint, Lex, Linear, Problem, Spells, scope
-
-_CONTEXT = 4  # how many runs of symbols to show up to the place where a row goes wrong
 
 
 @dataclass(frozen=True)
@@ -128,10 +126,11 @@ class Narrator:
             message = "no reading of the row fits the rule" if finding.cost is None else "this row"
             yield self._breach(spells, message, whole, finding.cost)
             return
+        row = [self._taken(variable) for variable in spells.variables.tolist()]
         share = None if finding.cost is None else finding.cost // len(finding.positions)
         for position in finding.positions:
             last = min(position, len(spells.variables) - 1)
-            runs = self._runs_up_to(spells, last)
+            runs = last_runs([*spells.origin.before, *row[: last + 1]])
             if last == len(spells.variables) - 1 and isinstance(spells.language, Grammar):
                 message = f"cannot end with {runs}"
             else:
@@ -140,18 +139,3 @@ class Narrator:
             if positions is None:
                 message += f" at {self._places.name(spells.variables[last])}"
             yield self._breach(spells, message, Place(whole.person, positions), share)
-
-    def _runs_up_to(self, spells: Spells, last: int) -> str:
-        """The row up to a position, as in '... off ×2, early ×6'."""
-        runs: list[tuple[str, int]] = []
-        for variable in spells.variables[last::-1].tolist():
-            symbol = self._taken(variable)
-            if runs and runs[-1][0] == symbol:
-                runs[-1] = symbol, runs[-1][1] + 1
-            elif len(runs) == _CONTEXT:
-                runs.append(("...", 1))
-                break
-            else:
-                runs.append((symbol, 1))
-        shown = (symbol if length == 1 else f"{symbol} ×{length}" for symbol, length in runs[::-1])
-        return f"'{', '.join(shown)}'"

@@ -11,7 +11,14 @@ from cfgdsl.grammar.grammar import Grammar
 from cfgdsl.grammar.language import Language
 from cfgdsl.grammar.regular import grammar_of
 from cfgdsl.model.draft import Draft, Objective, default_layout
-from cfgdsl.model.expressions import Bounds, Condition, Expression, as_expression, total_of
+from cfgdsl.model.expressions import (
+    Bounds,
+    Condition,
+    Expression,
+    as_expression,
+    check_owner,
+    total_of,
+)
 from cfgdsl.model.layout import Layout
 from cfgdsl.model.linear import linear
 from cfgdsl.model.origins import Label, origin_of
@@ -90,7 +97,7 @@ class Builder:
                 origin.location,
                 "Compare it with something, as in x.count('a') <= 3.",
             )
-        as_expression(self._space, constraint)
+        check_owner(self._space, constraint._space)
         is_hard = below is None and above is None
         if is_hard and isinstance(constraint, Sameness) and _integers_differ(constraint):
             self.add_all_different([constraint.first, constraint.second], label=origin)
@@ -134,7 +141,11 @@ class Builder:
     ) -> None:
         """Each row leads from `start` to one of `finals` along (state, value, state) moves."""
         grammar = Grammar(grammar_of(transitions, start, finals))
-        self.add_grammar(rows, grammar, label=origin_of(label, "automaton"))
+        origin = origin_of(label, "automaton")
+        for row in self._sequences.rows(rows, None, origin):
+            for symbol in grammar.terminals if row.symbolic else ():
+                self._space.code(symbol, symbolic=True)
+            self._draft.add_spells(self._sequences.spells(row, grammar, None, origin))
 
     def forbid(
         self,

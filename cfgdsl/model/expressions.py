@@ -113,31 +113,33 @@ class Expression:
         most = None if high is None or high == math.inf else exact(high, "a bound")
         return Comparison(self._space, Bounds(self._operand()._total(), least, most))
 
-    def _compare(self, other: object, low: int | None, high: int | None) -> Condition:
-        """Bound self - other. A bound of 1 or -1 is the smallest step that the sum can take."""
+    def _against(self, other: object) -> tuple[Sum, Exact]:
+        """A sum and a number that compare as this and `other` do."""
         if is_number(other):
-            total, point = self._operand()._total(), exact(other, "a bound")
-        else:
-            total, point = self._plus(1, -1, other)._total(), 0
-        step = Fraction(1, total.denominator) if low or high else 0
-        least = None if low is None else (point // step + 1) * step if low else point
-        most = None if high is None else (-(-point // step) - 1) * step if high else point
-        return Comparison(self._space, Bounds(total, least, most))
+            return self._operand()._total(), exact(other, "a bound")
+        return self._plus(1, -1, other)._total(), 0
 
     def __le__(self, other: Expression | Number) -> Condition:
-        return self._compare(other, None, 0)
+        total, most = self._against(other)
+        return Comparison(self._space, Bounds(total, None, most))
 
     def __lt__(self, other: Expression | Number) -> Condition:
-        return self._compare(other, None, -1)
+        total, limit = self._against(other)
+        most = Fraction(math.ceil(limit * total.denominator) - 1, total.denominator)
+        return Comparison(self._space, Bounds(total, None, most))
 
     def __ge__(self, other: Expression | Number) -> Condition:
-        return self._compare(other, 0, None)
+        total, least = self._against(other)
+        return Comparison(self._space, Bounds(total, least, None))
 
     def __gt__(self, other: Expression | Number) -> Condition:
-        return self._compare(other, 1, None)
+        total, limit = self._against(other)
+        least = Fraction(math.floor(limit * total.denominator) + 1, total.denominator)
+        return Comparison(self._space, Bounds(total, least, None))
 
     def __eq__(self, other: object) -> Condition:  # type: ignore[override]
-        return self._compare(other, 0, 0)
+        total, value = self._against(other)
+        return Comparison(self._space, Bounds(total, value, value))
 
     def __ne__(self, other: object) -> Condition:  # type: ignore[override]
         return ~(self == other)
@@ -198,12 +200,15 @@ class _Junction(Condition):
                 f"& and | join conditions, and {second!r} is not one",
                 remedy="Put each comparison in brackets: (x == 1) | (y == 2).",
             )
+        check_owner(first._space, second._space)
         super().__init__(first._space)
         self._every: bool = every
         self._members: list[Condition] = []
         for each in first, second:
-            alike = isinstance(each, _Junction) and each._every == every
-            self._members += each._members if isinstance(each, _Junction) and alike else [each]
+            if isinstance(each, _Junction) and each._every == every:
+                self._members += each._members
+            else:
+                self._members.append(each)
 
     def _requirements(self) -> list[Bounds]:
         if self._every:

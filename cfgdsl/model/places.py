@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -108,3 +109,10 @@ def listed(items: Sequence[str], conjunction: str = "and", most: int = 6) -> str
         items = [*items[: most - 1], f"{len(items) - most + 1} more"]
     *others, last = items
     return f"{', '.join(others)} {conjunction} {last}" if others else last
+
+
+def last_runs(word: Sequence[str], most: int = 4) -> str:
+    """The end of a word in quotes, as in '..., off ×2, early ×6'."""
+    runs = [(symbol, len(list(run))) for symbol, run in groupby(word)]
+    shown = [symbol if length == 1 else f"{symbol} ×{length}" for symbol, length in runs[-most:]]
+    return f"'{', '.join(['...'] * (len(runs) > most) + shown)}'"

@@ -43,6 +43,7 @@ class Origin:
     subject: str | None = None  # what is counted: "till", "night", "hours worked"
     unit: Fraction = Fraction(1)  # one unit of the constraint's sum, in the subject's terms
     is_cover: bool = False
+    before: tuple[str, ...] = ()  # the history that a rule over a row continues
 
 
 @dataclass(frozen=True, eq=False, slots=True)

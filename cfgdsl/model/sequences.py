@@ -1,6 +1,7 @@
 """Rules over a row of variables, as Spells constraints that share their languages."""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from cfgdsl import limits
@@ -87,6 +88,7 @@ class Sequences:
             self._space.code(exempt, row.symbolic)
             language = OrIdle(language, str(exempt))
         language = self._languages.setdefault(language, language)
+        origin = replace(origin, before=row.before) if row.before else origin
         return Spells(
             origin, row.variables, language, tuple(map(row.codes.get, language.terminals))
         )

@@ -105,10 +105,20 @@ class Space:
         )
         if low == high:
             return Sum(constant=low * unit, denominator=denominator)
-        _check_values(low, high)
         target = self._define("largest" if largest else "least", low, high)
         self.definitions.append(Extremum(origin, target, tuple(terms), tuple(offsets), largest))
         return Sum(make_terms([target], [ITSELF], [unit]), 0, denominator)
+
+    def variable_for(self, total: Sum, origin: Origin) -> int:
+        """A variable that always equals the sum."""
+        if common_factor(total.terms, total.constant, total.denominator) != total.denominator:
+            raise InputError("only an expression with whole values can stand for a variable")
+        terms = scaled(total.terms, Fraction(1, total.denominator))
+        offset = total.constant // total.denominator
+        low, high = (end + offset for end in extent(terms, self.domains))
+        target = self._define("sum", low, high)
+        self.definitions.append(Extremum(origin, target, (terms,), (offset,), largest=True))
+        return target
 
     def _as_literals(self, count: Sum) -> Terms | None:
         """Literals of which one holds just when the count is above 0."""
@@ -135,6 +145,7 @@ class Space:
         return make_terms(*np.array(pairs, np.int64).reshape(-1, 3).T)
 
     def _define(self, kind: str, low: int, high: int) -> int:
+        _check_values(low, high)
         name = f"_{kind}{len(self.definitions) + 1}"
         block = Block(name, len(self.domains), (), symbolic=False, defined=True)
         return self._add(block, range(low, high + 1)).first

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ from cfgdsl.model.expressions import (
     Expression,
     check_owner,
     refuse_truth_value,
+    total_of,
 )
 from cfgdsl.model.origins import origin_of
 from cfgdsl.model.problem import ITSELF, Terms
@@ -93,13 +95,12 @@ class Sameness(Condition):
         ]
 
     def _requirements(self) -> list[Bounds]:
-        if not self.first._domain.symbolic:
-            return (self.first - self.second == 0)._requirements() if self.same else self._plain()
-        # One bound a symbol, of which at most one breaks, and by 1.
-        sign, high = (-1, 0) if self.same else (1, 1)
-        return [Bounds(total, None, high) for total in self._by_symbol(sign)]
-
-    def _plain(self) -> list[Bounds]:
+        if self.first._domain.symbolic:
+            # One bound a symbol, of which at most one breaks, and by 1.
+            sign, high = (-1, 0) if self.same else (1, 1)
+            return [Bounds(total, None, high) for total in self._by_symbol(sign)]
+        if self.same:
+            return (self.first - self.second == 0)._requirements()
         return super()._requirements()
 
     def _compute(self) -> Sum:
@@ -161,8 +162,9 @@ class VariableArray:
 
     def count(self, values: Value | Iterable[Value]) -> Expression:
         """How many of the variables take the value, or one of the values."""
-        several = isinstance(values, Iterable) and not isinstance(values, str)
-        return self._weighted(dict.fromkeys(values if several else [values], 1))  # type: ignore[arg-type]
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            values = [values]
+        return self._weighted(dict.fromkeys(values, 1))
 
     def sum(self, weights: Mapping[Any, Number] | None = None) -> Expression:
         """The total of the values, or of the weight of each variable's value (0 if unlisted)."""
@@ -189,20 +191,38 @@ class VariableArray:
         terms = make_terms(self.indices.ravel().repeat(len(table)), values, whole.copy())
         return Expression(self._space, Sum(terms, 0, denominator))
 
-    def _each(self, other: object, compare: Callable[[Variable, Any], Condition]) -> Conditions:
+    def dot(self, coefficients: Iterable[Any]) -> Expression:
+        """The sum of each variable times its coefficient, from an array of the same shape."""
+        return Expression(
+            self._space, total_of(self._space, self._each(coefficients, operator.mul))
+        )
+
+    def _each(self, other: object, operation: Callable[[Any, Any], Any]) -> Iterator[Any]:
         others: Iterable[object] = [other] * self.indices.size
         if isinstance(other, Iterable) and not isinstance(other, str):
             given = other if isinstance(other, VariableArray) else np.array(other, object)
             if given.shape != self.shape:
-                raise InputError(f"cannot compare arrays of shapes {self.shape} and {given.shape}")
+                raise InputError(f"the shapes {self.shape} and {given.shape} differ")
             others = given.flatten()
-        return Conditions(map(compare, self.flatten(), others))
+        return map(operation, self.flatten(), others)
 
     def __eq__(self, other: object) -> Conditions:  # type: ignore[override]
-        return self._each(other, Variable.__eq__)
+        return Conditions(self._each(other, operator.eq))
 
     def __ne__(self, other: object) -> Conditions:  # type: ignore[override]
-        return self._each(other, Variable.__ne__)
+        return Conditions(self._each(other, operator.ne))
+
+    def __le__(self, other: object) -> Conditions:
+        return Conditions(self._each(other, operator.le))
+
+    def __lt__(self, other: object) -> Conditions:
+        return Conditions(self._each(other, operator.lt))
+
+    def __ge__(self, other: object) -> Conditions:
+        return Conditions(self._each(other, operator.ge))
+
+    def __gt__(self, other: object) -> Conditions:
+        return Conditions(self._each(other, operator.gt))
 
     def __repr__(self) -> str:
         return f"<cfgdsl variables of shape {self.shape}>"
@@ -219,11 +239,15 @@ class Scope(NamedTuple):
 
 
 def scope_of(space: Space, variables: Variables) -> Scope:
-    """Read an array, or nested lists of variables and arrays."""
+    """Read an array, or nested lists of arrays, variables and expressions."""
     if isinstance(variables, Variable | VariableArray):
         check_owner(space, variables._space)
         indices = variables.index if isinstance(variables, Variable) else variables.indices
         return Scope(np.asarray(indices, np.int32), variables._domain.symbolic)
+    if isinstance(variables, Expression):
+        check_owner(space, variables._space)
+        index = space.variable_for(variables._total(), origin_of(None, "expression"))
+        return Scope(np.asarray(index, np.int32), symbolic=False)
     if isinstance(variables, str) or not isinstance(variables, Iterable):
         raise InputError(f"expected variables, not {variables!r}")
     parts = [scope_of(space, part) for part in variables]

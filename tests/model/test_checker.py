@@ -89,6 +89,12 @@ def test_a_roster_that_does_not_fit_the_model_is_refused(ward, roster, message):
         (lambda m, v: m.add_table(v[:2], [(0, 1)], allowed=False), lambda v: v[:2] != (0, 1)),
         (lambda m, v: m.add(v[:2] != v[2:]), lambda v: v[0] != v[2] and v[1] != v[3]),
         (lambda m, v: m.add(v[[0, 0, 1]].sum() == 3), lambda v: 2 * v[0] + v[1] == 3),
+        (lambda m, v: m.add(v[:3] <= v[1:]), lambda v: list(v) == sorted(v)),
+        (lambda m, v: m.add(v[:2].dot([2, -0.5]) > 1), lambda v: 2 * v[0] - v[1] / 2 > 1),
+        (
+            lambda m, v: m.add_all_different(2 * v[i] + i for i in range(4)),
+            lambda v: len({2 * v[i] + i for i in range(4)}) == 4,
+        ),
         (lambda m, v: m.add(v[0].among([0, 2])), lambda v: v[0] != 1),
         (
             lambda m, v: m.add_cardinality(v, {0: 1, 1: range(2, 4)}),
@@ -105,7 +111,7 @@ def test_each_global_constraint_has_its_plain_meaning(state, holds):
     model = Model()
     state(model, model.variables("v", 4, range(3)))
     expected = set(filter(holds, itertools.product(range(3), repeat=4)))
-    assert set(brute_force(model.freeze()).costs) == expected
+    assert {values[:4] for values in brute_force(model.freeze()).costs} == expected
 
 
 def test_a_value_outside_its_domain_is_a_breach():

@@ -47,12 +47,23 @@ def test_the_named_set_is_infeasible_and_minimal_by_brute_force(make):
 def test_leave_that_clashes_with_minimum_hours(tmp_path):
     (tmp_path / "ward.roster").write_text(WARD)
     explanation = cfgdsl.load(tmp_path / "ward.roster").explain(time_limit=None, threads=1)
-    assert explanation.summary.startswith("For Ben, hours worked must be at least 72, but can be")
+    assert explanation.summary == (
+        "For Ben, hours worked must be at least 72, but can be at most 60, given 'Leave'."
+    )
     assert {reason.people for reason in explanation.reasons} == {("Ben",)}
     lines = {reason.rule: reason.location.line for reason in explanation.reasons}
     assert (lines["Hours"], lines["Leave"]) == (5, 7)
     assert explanation.minimal and explanation.least_shortfall is None
     assert solve(explanation.conflict, make_options(threads=1)).status == "infeasible"
+
+
+def test_a_history_that_is_part_of_the_conflict_is_shown():
+    model = cfgdsl.Model()
+    x = model.variables("x", (1, 3), ["day", "night"])
+    model.forbid(x, "night day", before=["day", "night", "night"], label="rest")
+    model.add(x[0, 0] == "day", label="course")
+    assert "after the history 'day, night ×2'" in model.explain(threads=1).reasons[0].message
+    assert "'day, night ×2, day' is not" in model.verify({"1": "day day day"}).breaches[0].message
 
 
 @pytest.fixture

@@ -146,6 +146,8 @@ def test_variables_serve_as_keys():
         (lambda m, i, j, s, t: m.variables("k", (10**6, 10**6), range(2)), "MAX_VARIABLES"),
         (lambda m, i, j, s, t: m.add_table([i, j], [(1,)]), "2 values"),
         (lambda m, i, j, s, t: m.add_all_different([i, s]), "mix"),
+        (lambda m, i, j, s, t: m.add_all_different([i / 2, j]), "whole values"),
+        (lambda m, i, j, s, t: m.add_regular([s], [(0, "a", 0), (0, "z", 0)], 0, [0]), "'z'"),
         (lambda m, i, j, s, t: m.add_grammar([s, t], "S -> a"), "Grammar.parse"),
     ],
 )

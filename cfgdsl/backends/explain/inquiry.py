@@ -16,6 +16,7 @@ from cfgdsl.model.result import Result, Status
 
 _PEAKS_TRIED = 4
 _SECONDS_FOR_COSTS = 2.0
+_SECONDS_FOR_A_FIGURE = 5.0
 _FEASIBLE = Explanation("feasible", "The hard rules do not conflict: there is a solution.")
 _UNKNOWN = Explanation("unknown", "No conflict was found in the time given.")
 
@@ -31,7 +32,9 @@ def explain(problem: Problem, options: Options) -> Explanation:
     found = _first_conflict(trials, demands, nearest)
     if found is _FEASIBLE:
         return _FEASIBLE
-    explanation = found if isinstance(found, Explanation) else _narrowed(trials, found, wording)
+    explanation = (
+        found if isinstance(found, Explanation) else _narrowed(trials, demands, found, wording)
+    )
     if not nearest:
         return explanation
     nearest = _cheaper(trials, demands, nearest)
@@ -40,16 +43,19 @@ def explain(problem: Problem, options: Options) -> Explanation:
     return replace(explanation, least_shortfall=nearest, shortfalls=shortfalls)
 
 
-def _narrowed(trials: Trials, conflict: list[Demand], wording: Wording) -> Explanation:
+def _narrowed(
+    trials: Trials, demands: list[Demand], conflict: list[Demand], wording: Wording
+) -> Explanation:
     shrinker = Shrinker(trials, conflict)
     try:
-        shrinker.shrink()
+        with trials.keeping_back(0.1):
+            shrinker.shrink()
     except KeyboardInterrupt:
         trials.give_up()
     conflict, focus = shrinker.conflict, _focus(shrinker.conflict)
     return Explanation(
         "infeasible",
-        wording.summary(conflict, focus, _least_miss(trials, conflict, focus)),
+        wording.summary(conflict, focus, _least_miss(trials, demands, conflict, focus)),
         wording.reasons(conflict),
         shrinker.is_minimal,
         conflict=only(trials.problem, constraints_of(conflict)),
@@ -125,14 +131,25 @@ def _focus(conflict: list[Demand]) -> list[Demand]:
     return [each for each in conflict if each.is_cover] or sorted(linears, key=weight)[-1:]
 
 
-def _least_miss(trials: Trials, conflict: list[Demand], focus: list[Demand]) -> int | None:
-    """By how much, at least, the focus is missed while the rest of the conflict holds."""
+def _least_miss(
+    trials: Trials, demands: list[Demand], conflict: list[Demand], focus: list[Demand]
+) -> int | None:
+    """By how much, at least, the focus is missed while the other statements hold.
+
+    A minimal conflict has only just enough of each statement, such as some days of a leave. The
+    figure is for the whole of them, where those can hold together.
+    """
     if not focus:
         return None
-    soft = set(focus)
-    relaxed = [softened(each) if each in soft else each for each in conflict]
-    bound = trials.attempt(relaxed, 0.3).result.bound
-    return int(bound) if bound and bound > 0 else None
+    soft, named = set(focus), {each.statement for each in conflict if each not in focus}
+    people = {each.person for each in (demands if focus[0].is_cover else conflict)} - {None}
+    whole = [each for each in demands if each.statement in named and each.person in people]
+    for hard in dict.fromkeys([*conflict, *whole]), conflict:
+        relaxed = [softened(each) if each in soft else each for each in hard]
+        bound = trials.attempt(relaxed, 0.3, _SECONDS_FOR_A_FIGURE).result.bound
+        if bound and bound > 0:
+            return int(bound)
+    return None
 
 
 def _cheaper(trials: Trials, demands: list[Demand], nearest: Result) -> Result:

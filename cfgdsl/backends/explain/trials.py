@@ -1,7 +1,8 @@
 """Solving parts of a Problem, each within a share of the time that is left."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -38,6 +39,14 @@ class Trials:
     @property
     def seconds_left(self) -> float:
         return max(self._deadline - stopwatch.now(), 0)
+
+    @contextmanager
+    def keeping_back(self, share: float) -> Iterator[None]:
+        """Save a share of the time left for what comes afterwards."""
+        kept = share * self.seconds_left if math.isfinite(self._deadline) else 0
+        self._deadline -= kept
+        yield
+        self._deadline += kept
 
     def give_up(self) -> None:
         self._deadline = -math.inf

@@ -6,7 +6,7 @@ from cfgdsl.arrays import Longs
 from cfgdsl.backends.explain.demands import Demand, grouped
 from cfgdsl.backends.explain.explanation import Reason
 from cfgdsl.model.checker import evaluate
-from cfgdsl.model.places import Places, amount, listed
+from cfgdsl.model.places import Places, amount, last_runs, listed
 from cfgdsl.model.problem import Linear, Problem, Spells, scope
 
 _MOST_LISTED = 12
@@ -123,7 +123,8 @@ class Wording:
     def _asked(self, demand: Demand) -> str:
         constraint = demand.constraint
         if isinstance(constraint, Spells):
-            return _PLAIN
+            before = constraint.origin.before
+            return f"{_PLAIN} after the history {last_runs(before)}" if before else _PLAIN
         if isinstance(constraint, Linear):
             if self._places.is_assignment(constraint):
                 verb = "must not have" if constraint.low is None else "must have"
