@@ -5,7 +5,8 @@
     python benchmarks/store.py --fresh 20        new days, made from --seed
 
 A result reads `objective (bound)` unless it is proved. The speed-up is the faster peer's time to
-a proof over that of cfgdsl; a run with no proof counts as its time limit.
+a proof over that of cfgdsl; a run with no proof counts as its time limit. `listed s` is the
+flow MIP's time in the data's index, to hold our peer against: MIP times vary much with the model.
 """
 
 import argparse
@@ -38,6 +39,7 @@ class Day(NamedTuple):
     activities: int
     workers: int
     best_known: int | None = None
+    listed_seconds: str | None = None
 
 
 def days(options: argparse.Namespace) -> Iterator[Day]:
@@ -48,6 +50,7 @@ def days(options: argparse.Namespace) -> Iterator[Day]:
                 int(row["activities"]),
                 int(row["workers"]),
                 int(row["best_known"]) if row["best_known"] else None,
+                row["flow_mip_seconds"],
             )
     with tempfile.TemporaryDirectory() as folder:
         for number in range(1, options.fresh + 1):
@@ -68,8 +71,8 @@ def main() -> None:
     measure("harness", MODEL, {}, 10, options.threads, 0)  # compiles the kernels
     headers = ["day", "activities", "workers", "best known", "cfgdsl result", "first s", "s", "MB"]
     headers += [f"{name} {column}" for name in peers for column in ("result", "s", "MB")]
-    table = Table(*headers, *(["speed-up"] if peers else []))
-    faults, proved, speed_ups = [], [], []
+    table = Table(*headers, *(["listed s", "speed-up"] if peers else []))
+    faults, proved, speed_ups, cautious = [], [], [], []
     for day in days(options):
         settings = {"demand": str(day.path), "workers": day.workers}
         ours = measure(
@@ -86,9 +89,11 @@ def main() -> None:
         if theirs:
             faster = min(time_to_proof(each, options.peer_time_limit) for each in theirs.values())
             speed_up = faster / time_to_proof(ours, options.time_limit)
-            row.append(speed_up)
+            row += [day.listed_seconds, speed_up]
             if faster >= 1:
                 speed_ups.append(speed_up)
+            if (fastest := min(faster, float((day.listed_seconds or "inf").lstrip(">")))) >= 1:
+                cautious.append(speed_up * fastest / faster)
         table.add(*row)
         proved.append(ours.proved)
         wrong = audit({"cfgdsl": ours, **theirs}, day.best_known, "store", day.path, day.workers)
@@ -99,6 +104,11 @@ def main() -> None:
         print(
             f"Geometric mean speed-up over the {len(speed_ups)} days where the faster peer needs"
             f" 1 s or more: {statistics.geometric_mean(speed_ups):.1f}."
+        )
+    if cautious:
+        print(
+            f"With the listed time as a third peer: {statistics.geometric_mean(cautious):.1f},"
+            f" over {len(cautious)} days."
         )
     finish(faults)
 
