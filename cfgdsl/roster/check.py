@@ -107,7 +107,7 @@ def _review_rows(problem: Problem) -> Iterator[Notice]:
         # History and open edges add rules, which no author could mend.
         if grammar.written.rules.keys() <= grammar.written.locations.keys():
             yield from review.warnings()
-        if not ranges.contains(review.lengths, n):
+        if review.up_to == n and not ranges.contains(review.lengths, n):
             whose = f" for {rule.origin.person}" if rule.origin.person else ""
             yield Notice(
                 f"no row of {n} positions follows this rule{whose}",

@@ -42,7 +42,7 @@ class Moment(NamedTuple):
     minute: int | None
 
 
-@functools.lru_cache(maxsize=4096)
+@functools.lru_cache(maxsize=2**16)
 def moment(text: str) -> Moment:
     """Split 'Mon 2027-01-04 7:00 AM' into its day and its time."""
     text = " ".join(text.lower().split())

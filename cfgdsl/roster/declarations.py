@@ -11,7 +11,8 @@ from cfgdsl.errors import InputError, Location, suggest
 from cfgdsl.roster.horizon import Horizon, read_date
 from cfgdsl.roster.library import Library
 from cfgdsl.roster.syntax import Node, Statement, of_kind, only, unquoted
-from cfgdsl.roster.tables.table import SYMBOL, Table
+from cfgdsl.roster.tables.headings import SYMBOL
+from cfgdsl.roster.tables.table import Table
 from cfgdsl.roster.text import Names, Text, folded, key
 from cfgdsl.roster.values import Scope, Several, Span, Value, from_setting, names_in, single
 from cfgdsl.units import MINUTES_PER_DAY

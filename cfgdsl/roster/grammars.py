@@ -76,7 +76,9 @@ class Grammars:
                 source = Source.parse(files.decode(self._library.content(file), name), name)
             elif _ARROW.search(_QUOTED.sub("", pattern.text)):
                 margin = "\n" * ((place.line or 1) - 1) + " " * ((place.column or 1) - 1)
-                source = Source.parse(margin + pattern.text, place.file)
+                # The model has declared an alphabet, so this is never textbook BNF.
+                declared = "" if self._is_undeclared else f'\nalphabet "{self._symbols.idle}"'
+                source = Source.parse(margin + pattern.text + declared, place.file)
             else:
                 source = Source.inline(pattern.text, place)
             self._sources[known] = source

@@ -6,7 +6,8 @@ from cfgdsl import limits
 from cfgdsl.errors import InputError, Location
 from cfgdsl.roster.library import Library
 from cfgdsl.roster.syntax import Node, unquoted
-from cfgdsl.roster.tables.table import PERSON, Table
+from cfgdsl.roster.tables.headings import PERSON
+from cfgdsl.roster.tables.table import Table
 from cfgdsl.roster.text import Names, Text, folded, key
 from cfgdsl.roster.values import Scope, Value, location_of, names_in, single
 

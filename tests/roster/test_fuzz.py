@@ -48,7 +48,7 @@ WARD = {
     "shifts.csv": "shift,length\nearly,8h\nnight,10:00\n",
     "staff.csv": "name,skills,senior,hours,wage\nAna,icu,yes,40,3\nBen,,no,37.5,2\n",
     "history.csv": "person,2027-01-02,2027-01-03\nAna,off,early\nBen,night,night\n",
-    "wishes.csv": "person;date;wish;shift;weight\nAna;5 Jan 2027;for;early;2\nBen;Sun;against;duty;\n",
+    "wishes.csv": "who;date;wish;shift;weight\nAna;5 Jan 2027;for;early;2\nBen;Sun;no;duty;\n",
     "leave.csv": "person,from,to\nAna,13/01/2027,14/01/2027\n",
     "cover.csv": "shift,Mon..Fri,weekends\nearly,1..2,1\nnight,1,0\n",
     "needs.csv": "day,shift,skill,need,min,max,under,over\n3,night,icu,1,0,2,5,1\n",
@@ -66,13 +66,13 @@ maximize count(till) on Tue
 """,
     "day.cfg": "alphabet rest, lunch\nparam jobs = {a}\nparam open = 1..2\n"
     "day -> rest+ (jobs+ lunch?) @within(open) rest+\n",
-    "demand.csv": "date,time,till,floor\n2027-01-04,9:00 AM,1,0\n2027-01-04,10:00,2,1\nTue,09:00,1,1\n",
+    "demand.csv": "date,time,till,floor\n2027-01-04,9:00 AM,1,0\nMon,10:00,2,1\nTue,09:00,1,1\n",
     "fixed.csv": "name,day,start,end,activity\nBen,Mon,09:00,10:00,till\n",
 }
 SAVED = {
     "grid.csv": "person,Mon 2027-01-04,Tue 2027-01-05\nAna,early,off\nBen,,early\n",
     "list.csv": "person,date,shift\nAna,2027-01-04,early\n",
-    "saved.json": '{"format_version": 1, "roster": {"Ana": ["early", "off"], "Ben": ["off", "off"]}}',
+    "saved.json": '{"format_version": 1, "roster": {"Ana": ["early", "off"], "Ben": "off off"}}',
 }
 ODDITIES = [
     *"\"'(){},;:|#*-+=\n\t é²٣\0",

@@ -167,6 +167,11 @@ def test_mistakes(statement, message, loaded):
     assert message in str(raised.value)
 
 
+def test_a_block_always_has_sugar(loaded):
+    model = loaded(WARD + "each follows:\n  row -> (duty{1,4} off+)* | off*", FILES)
+    assert model.verify(idle(model)).valid
+
+
 def test_a_month_is_a_calendar_month(loaded):
     assert loaded("horizon 2 months from 2027-12-01\nshifts a\nstaff 1").cells.shape == (1, 62)
     assert loaded("horizon 1 month from 2028-02-01\nshifts a\nstaff 1").cells.shape == (1, 29)

@@ -9,9 +9,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from cfgdsl.roster.horizon import Horizon, Period
-from cfgdsl.roster.tables.periods import PERIOD, PeriodColumns, by_period, interval, is_irregular
+from cfgdsl.roster.tables.headings import PERIOD, REMARKS, SYMBOL
+from cfgdsl.roster.tables.periods import PeriodColumns, by_period, interval, is_irregular
 from cfgdsl.roster.tables.sheet import Sheet
-from cfgdsl.roster.tables.table import REMARKS, SYMBOL, Table
+from cfgdsl.roster.tables.table import Table
 from cfgdsl.roster.text import Text, folded, key
 from cfgdsl.units import MINUTES_PER_DAY
 
@@ -110,7 +111,7 @@ def _is_aside(table: Table, column: int) -> bool:
     if table.headings[column] in REMARKS:
         return True
     if not table.grid[0][column]:
-        return not any(cells) or cells == [str(at) for at in range(len(cells))]
+        return cells == [str(at) for at in range(len(cells))]
     is_prose = all(cell[0].isalpha() for cell in cells if cell) and any(map(_WORD.search, cells))
     if is_prose:
         heading = table.cell(0, column)

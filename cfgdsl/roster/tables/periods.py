@@ -9,15 +9,11 @@ from cfgdsl import units
 from cfgdsl.errors import InputError, Location
 from cfgdsl.roster import dates
 from cfgdsl.roster.horizon import Ends, Horizon, Period, PeriodReader
+from cfgdsl.roster.tables.headings import DAY, END, PERIOD, REMARKS, START
 from cfgdsl.roster.tables.sheet import Row, Sheet
-from cfgdsl.roster.tables.table import REMARKS, TOP, Table, usual_width
+from cfgdsl.roster.tables.table import TOP, Table, usual_width
 from cfgdsl.roster.text import Text, key
 
-_DAY = ("date", "dates", "weekday", "day", "days")
-_START = ("time", "start", "from", "start_time", "start_date", "hour", "datetime", "timestamp")
-_END = ("to", "end", "until", "end_time", "end_date")
-_ANY = ("period", "when", "position", "slot", "interval")
-PERIOD = (*_DAY, *_START, *_END, *_ANY)
 _SECOND_DAY = re.compile(r"\.\.| to |[-–—](?=[a-z]{3,9}$)")
 _NUMBER = re.compile(r"[0-9]{1,4}(\.[0-9]{1,20})?")
 
@@ -27,12 +23,12 @@ def by_period(sheet: Sheet) -> Table:
     width = usual_width(sheet)
     top = [(at, row) for at, row in enumerate(sheet.rows[:TOP]) if len(row.cells) >= width]
     for at, row in top:
-        if (labels := _label_column(row)) is not None and len(row.cells) > 2:
+        if (labels := _label_column(row)) is not None and _reach(row) > 2:
             return Table.below(sheet, at).turn(labels)
         if _heads_periods(row):
             return Table.below(sheet, at)
     for at, row in top:
-        if at and _names_period(row.cells[0]):
+        if at and _names_period(next(filter(None, row.cells))):
             return Table.below(sheet, at - 1)
         if (labels := _label_column(row)) is not None:
             return Table.below(sheet, at).turn(labels)
@@ -41,6 +37,11 @@ def by_period(sheet: Sheet) -> Table:
         Location(sheet.file, sheet.rows[0].line),
         "Give it a header, with a column called 'date', 'day' or 'time'.",
     )
+
+
+def _reach(row: Row) -> int:
+    """How many cells are filled, counting a blank corner."""
+    return sum(map(bool, row.cells)) + all(map(_names_period, filter(None, row.cells)))
 
 
 def _names_period(cell: str) -> bool:
@@ -56,13 +57,21 @@ def _heads_periods(row: Row) -> bool:
 
 def _label_column(row: Row) -> int | None:
     """If the row is a header of periods, its one column that is not."""
-    cells = {at: cell for at, cell in enumerate(row.cells) if key(cell) not in REMARKS}
-    numbers = [cell for at, cell in cells.items() if at]
-    counting = len(numbers) > 1 and numbers[0] in ("0", "1")
-    if counting and numbers == [str(int(numbers[0]) + at) for at in range(len(numbers))]:
-        return None if _names_period(row.cells[0]) or row.cells[0].isdigit() else 0
+    cells = {at: cell for at, cell in enumerate(row.cells) if cell and key(cell) not in REMARKS}
+    if not cells:
+        return None
+    (first, corner), *rest = cells.items()
+    numbers = [cell for _, cell in rest]
+    if len(numbers) > 1 and any(numbers == _counting(len(numbers), base) for base in (0, 1)):
+        return None if _names_period(corner) or corner.isdigit() else first
     others = list(itertools.islice((at for at in cells if not _names_period(cells[at])), 2))
-    return others[0] if len(others) == 1 and len(cells) > 1 else None
+    if not others:
+        return first - 1 if first else None
+    return others[0] if len(others) == 1 and rest else None
+
+
+def _counting(count: int, base: int) -> list[str]:
+    return [str(number) for number in range(base, base + count)]
 
 
 class PeriodColumns:
@@ -78,7 +87,7 @@ class PeriodColumns:
     def written(self) -> list[Ends]:
         """Each row's period as one text, or two if it has a column for its end."""
         table = self._table
-        day, start, end = self._texts(_DAY), self._texts(_START, True), self._texts(_END, True)
+        day, start, end = self._texts(DAY), self._texts(START, True), self._texts(END, True)
         lead = day or start or self._plain()
         if not any(cell.text for cell in lead) and start:
             lead = start
@@ -118,7 +127,7 @@ class PeriodColumns:
         if horizon.per_day == 1 or horizon.days > 1 or len(written) != horizon.size:
             return written
         numbers = [first.text for first, _ in written]
-        if numbers not in ([str(at + base) for at in range(horizon.size)] for base in (0, 1)):
+        if numbers not in (_counting(horizon.size, base) for base in (0, 1)):
             return written
         return [
             (first.part(units.format_clock(at * (horizon.step or 0))), None)

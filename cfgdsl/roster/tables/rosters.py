@@ -8,14 +8,16 @@ from cfgdsl import files
 from cfgdsl.errors import InputError, Location
 from cfgdsl.roster import dates
 from cfgdsl.roster.horizon import Horizon, Period
-from cfgdsl.roster.tables.periods import PERIOD, PeriodColumns, by_period, interval
+from cfgdsl.roster.tables.headings import PERIOD, PERSON, REMARKS, SYMBOL
+from cfgdsl.roster.tables.periods import PeriodColumns, by_period, interval
 from cfgdsl.roster.tables.sheet import Sheet, parse_sheet
-from cfgdsl.roster.tables.table import PERSON, REMARKS, SYMBOL, header_row
+from cfgdsl.roster.tables.table import header_row
 from cfgdsl.roster.tables.wishes import read_wishes
 from cfgdsl.roster.text import Names, Text, key
 
 _FORMAT_VERSION = 1
 _ESCAPED = re.compile(r"'+[=+\-@\t\r]")  # how a CSV file keeps a name from being a formula
+_OPENS_JSON = re.compile(rb"[\s\0\xef\xbb\xbf\xff\xfe]*\{")
 _BLANKS = ("", "-", ".")
 
 Rows = dict[str, list[str | None]]  # None where the file is blank or silent
@@ -32,9 +34,7 @@ class RosterReader:
     idle: str | None
 
     def read(self, data: bytes, file: str) -> Rows:
-        if re.match(rb"[\s\0\xef\xbb\xbf\xff\xfe]*[{\[]", data) and not file.lower().endswith(
-            "csv"
-        ):
+        if file.lower().endswith(".json") or _OPENS_JSON.match(data):
             return self._from_json(files.decode(data, file), file)
         sheet = parse_sheet(data, file)
         header = sheet.rows[header_row(sheet, (*PERSON, *SYMBOL, *PERIOD))]
@@ -92,7 +92,7 @@ class RosterReader:
         rows: Rows = {}
         for column, name in enumerate(table.grid[0]):
             cells = [table.cell(row, column) for row in table.rows]
-            is_aside = table.headings[column] in REMARKS or not (name or any(c.text for c in cells))
+            is_aside = table.headings[column] in REMARKS
             if column not in columns.columns and (name in self.people or not is_aside):
                 self._fill(rows, table.cell(0, column), cells, places)
         return rows

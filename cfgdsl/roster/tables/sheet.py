@@ -5,6 +5,7 @@ import csv
 import io
 import itertools
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -33,7 +34,6 @@ class Sheet:
     file: str
     rows: list[Row]  # never none, and none is empty
     point_is_decimal: bool = True
-    is_workbook: bool = False
 
     def cell(self, row: Row, column: int) -> Text:
         location = Location(self.file, row.line, column + 1)
@@ -49,7 +49,7 @@ def parse_sheet(data: bytes, file: str) -> Sheet:
             "Save it as .xlsx without a password, or as CSV.",
         )
     if data.startswith(_ZIP_MARK):
-        sheet = Sheet(file, _trimmed(workbook_rows(data, file)), is_workbook=True)
+        sheet = Sheet(file, _trimmed(workbook_rows(data, file)), point_is_decimal=False)
     else:
         sheet = _delimited(files.decode(data, file), file)
     if not sheet.rows:
@@ -97,9 +97,13 @@ def _regularity(lines: list[str], separator: str) -> int:
 def _trimmed(rows: list[tuple[int, list[str]]]) -> list[Row]:
     kept = []
     for line, raw in rows:
-        cells = [(cell if cell.isascii() else cell.translate(_INVISIBLE)).strip() for cell in raw]
+        cells = [(cell if cell.isascii() else _plain(cell)).strip() for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
         if cells and not cells[0].startswith("```"):
             kept.append(Row(line, cells))
     return kept
+
+
+def _plain(cell: str) -> str:
+    return unicodedata.normalize("NFC", cell.translate(_INVISIBLE))

@@ -7,13 +7,10 @@ from functools import cached_property
 
 from cfgdsl import limits
 from cfgdsl.errors import InputError, Location, suggest
+from cfgdsl.roster.tables.headings import REMARKS, TOTALS
 from cfgdsl.roster.tables.sheet import Sheet
 from cfgdsl.roster.text import Text, key
 
-PERSON = ("person", "name", "employee", "nurse", "worker", "agent", "staff", "who", "id")
-SYMBOL = ("shift", "activity", "task")
-TOTALS = ("total", "totals", "sum", "grand_total")
-REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "reason", *TOTALS)
 TOP = 50  # the header is among this many rows
 
 
@@ -38,16 +35,18 @@ class Table:
                     "Give the column a heading, or quote a cell that holds the separator.",
                 )
         limits.TABLE.check(width * len(rows), "this table", Location(sheet.file))
-        grid = [row.cells + [""] * (width - len(row.cells)) for row in rows]
-        return cls(sheet, grid, [row.line for row in rows], list(range(1, width + 1)))
+        used = [at for at in range(width) if any(row.get(at) for row in rows)]
+        grid = [[row.get(at) for at in used] for row in rows]
+        return cls(sheet, grid, [row.line for row in rows], [at + 1 for at in used])
 
     @classmethod
     def headed(cls, sheet: Sheet, known: Collection[str]) -> "Table":
         return cls.below(sheet, header_row(sheet, known))
 
     def turn(self, labels: int) -> "Table":
-        """Swap rows and columns; the column `labels` becomes the header."""
-        order = [labels, *(each for each in range(len(self.grid[0])) if each != labels)]
+        """Swap rows and columns. The file's column `labels`, from 0, becomes the header."""
+        kept = (at for at, name in enumerate(self.headings) if name not in REMARKS)
+        order = sorted(kept, key=lambda at: self.columns[at] != labels + 1)
         grid = [[row[column] for row in self.grid] for column in order]
         return Table(self.sheet, grid, self.lines, [self.columns[at] for at in order], True)
 

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from cfgdsl.roster.horizon import Horizon, Period
-from cfgdsl.roster.tables.periods import PERIOD, PeriodColumns
+from cfgdsl.roster.tables.headings import PERIOD, PERSON, SYMBOL
+from cfgdsl.roster.tables.periods import PeriodColumns
 from cfgdsl.roster.tables.sheet import Sheet
-from cfgdsl.roster.tables.table import PERSON, SYMBOL, Table
+from cfgdsl.roster.tables.table import Table
 from cfgdsl.roster.text import Text, key
 
 _STANCE = ("wish", "request", "kind", "type", "wants")

@@ -1,4 +1,4 @@
-"""The first visible sheet of an xlsx workbook, with each cell as the text it stands for."""
+"""The first visible table in an xlsx workbook, with each cell as the text it stands for."""
 
 import datetime
 import io
@@ -9,6 +9,7 @@ from typing import Any
 
 from cfgdsl import limits, stopwatch, units
 from cfgdsl.errors import InputError, Location
+from cfgdsl.roster.tables.headings import PERSON
 
 # A time of day is stored as a moment of this day, and 24:00 as one of the next.
 _DAY_ZERO = datetime.datetime(1899, 12, 31)
@@ -33,12 +34,26 @@ def workbook_rows(data: bytes, file: str) -> list[tuple[int, list[str]]]:
 
 
 def _rows(data: bytes, file: str) -> list[tuple[int, list[str]]]:
+    """A sheet that holds only a few lines of prose gives way to a later one."""
+    notes: list[tuple[int, list[str]]] = []
+    for sheet in _open(data, results=False).worksheets:
+        if sheet.sheet_state != "visible":
+            continue
+        rows = _rows_of(sheet, data, file)
+        filled = [texts for _, cells in rows if (texts := list(filter(None, cells)))]
+        if any(len(texts) > 1 or texts[0].strip().lower() in PERSON for texts in filled):
+            return rows
+        notes = notes or (rows if filled else [])
+    return notes
+
+
+def _rows_of(sheet: Any, data: bytes, file: str) -> list[tuple[int, list[str]]]:
     rows: dict[int, list[str]] = {}
     formulas = set()
-    for line, cells in _cells(data, file, results=False):
+    for line, cells in _cells(sheet, file):
         rows[line] = [_text(cell) for cell in cells]
         formulas |= {(line, column) for column, cell in enumerate(cells) if cell.data_type == "f"}
-    for line, cells in _cells(data, file, results=True) if formulas else ():
+    for line, cells in _cells(_open(data, results=True)[sheet.title], file) if formulas else ():
         rows[line] = [_text(cell) for cell in cells]
         for column, cell in enumerate(cells):
             if cell.value is None and cell.data_type == "n" and (line, column) in formulas:
@@ -50,26 +65,22 @@ def _rows(data: bytes, file: str) -> list[tuple[int, list[str]]]:
     return list(rows.items())
 
 
-def _cells(data: bytes, file: str, results: bool) -> Iterator[tuple[int, tuple[Any, ...]]]:
+def _open(data: bytes, results: bool) -> Any:
     with stopwatch.paused():
         import openpyxl
 
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=results)
-    most = limits.TABLE.value
-    for sheet in book.worksheets:
-        if sheet.sheet_state != "visible":
-            continue
-        sheet.reset_dimensions()  # the stated size is often wrong
-        seen, filled = 0, False
-        for line, cells in enumerate(sheet.iter_rows(), 1):
-            seen += len(cells) + 1
-            if seen > most:
-                limits.TABLE.check(seen, "this table", Location(file, line))
-            if cells:
-                filled = filled or any(cell.value is not None for cell in cells)
-                yield line, cells
-        if filled:
-            return
+    return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=results)
+
+
+def _cells(sheet: Any, file: str) -> Iterator[tuple[int, tuple[Any, ...]]]:
+    sheet.reset_dimensions()  # the stated size is often wrong
+    seen, most = 0, limits.TABLE.value
+    for line, cells in enumerate(sheet.iter_rows(), 1):
+        seen += len(cells) + 1
+        if seen > most:
+            limits.TABLE.check(seen, "this table", Location(file, line))
+        if cells:
+            yield line, cells
 
 
 def _text(cell: Any) -> str:
@@ -79,7 +90,9 @@ def _text(cell: Any) -> str:
         case bool(value):
             return "yes" if value else "no"
         case float(value):
-            return f"{value:.12g}"
+            text = f"{value:.12g}"
+            # Typed as text, 1.234 could be a thousand and more; a fourth decimal rules that out.
+            return f"{text}0" if text[-4:-3] == "." and "e" not in text else text
         case datetime.timedelta() as value:
             return _clock(value)
         case datetime.time() as value:
