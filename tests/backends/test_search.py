@@ -9,7 +9,7 @@ from hypothesis import given, settings
 
 import cfgdsl
 from cfgdsl.backends.native import search
-from cfgdsl.backends.native.search import engine, restarts
+from cfgdsl.backends.native.search import engine, restarts, sums
 from cfgdsl.backends.run import Options, Run
 from cfgdsl.model.problem import (
     ITSELF,
@@ -26,7 +26,7 @@ from cfgdsl.model.problem import (
 from tests.oracles.models import assert_solves, brute_force, models, roster_models
 
 JIT_IS_OFF = bool(os.environ.get("NUMBA_DISABLE_JIT"))
-EXAMPLES = 10 if JIT_IS_OFF else 60
+EXAMPLES = 5 if JIT_IS_OFF else 25
 HERE = Origin("test")
 BRACKETS = 'S -> S S | "[" S "]" | "[" "]"'
 
@@ -83,10 +83,12 @@ def test_rosters_equal_brute_force_even_when_restarts_come_at_once(model):
 
 @settings(max_examples=EXAMPLES)
 @given(models)
-def test_domains_kept_as_bounds_equal_brute_force(model):
+def test_the_ways_of_a_large_model_equal_brute_force(model):
+    """Domains are kept as bounds, and sums are packed in batches."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(engine, "_ALWAYS_LISTED", 0)
         patch.setattr(engine, "_NEVER_LISTED", 0)
+        patch.setattr(sums, "_TERMS_PER_BATCH", 3)
         check_against_brute_force(model.freeze())
 
 

@@ -58,9 +58,10 @@ def unrolled(language: Language, n: int) -> Unrolled:
 
 def _smaller_form(language: Language, n: int) -> NormalForm:
     """An automaton unrolls in space linear in n, but it may have very many states."""
-    form, automaton = language.normal_form, language.automaton
-    if automaton is None:
-        return form
-    right_linear = normal_form_of(automaton)
-    is_smaller = len(right_linear.pairs) * _POSITIONS_PER_MOVE <= len(form.pairs) * n
-    return right_linear if is_smaller else form
+    if language.automaton is None:
+        return language.normal_form
+    right_linear = normal_form_of(language.automaton)
+    as_many_rules = len(right_linear.pairs) * _POSITIONS_PER_MOVE / max(n, 1)
+    if as_many_rules <= 1 or as_many_rules <= len(language.normal_form.pairs):
+        return right_linear
+    return language.normal_form

@@ -5,6 +5,7 @@ table of weights for some of its ranks, with 0 for the others.
 """
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,7 @@ OBJECTIVE = 0
 GAUGE_ZERO = 2**61
 
 _SLOPED = -2
+_TERMS_PER_BATCH = 200_000  # packed between looks at the clock
 
 
 class Sums(NamedTuple):
@@ -46,12 +48,31 @@ class Sums(NamedTuple):
 
 def pack(inequalities: Sequence[Inequality], ranks: Ranks, check_clock: Callable[[], None]) -> Sums:
     """The gauges are numbered after the variables of `ranks`."""
+    terms_so_far = np.cumsum([len(each.terms.weights) for each in inequalities])
+    cuts = [*_starts(terms_so_far // _TERMS_PER_BATCH), len(inequalities)]
+    rows, parts, entries = [], [], []
+    first_part = first_entry = 0
+    for begin, end in pairwise(cuts):
+        check_clock()
+        batch = _pack_batch(inequalities[begin:end], ranks)
+        rows.append(batch.rows + np.array([first_part, 0, len(ranks.size) + begin]))
+        parts.append(batch.parts + np.array([first_entry, 0, 0, 0]))
+        entries.append(batch.entries)
+        first_part, first_entry = first_part + len(batch.parts), first_entry + len(batch.entries)
+    return Sums(
+        np.vstack([*rows, [first_part, 0, 0]]),
+        np.vstack([*parts, [first_entry, 0, 0, 0]]),
+        np.vstack(entries),
+    )
+
+
+def _pack_batch(inequalities: Sequence[Inequality], ranks: Ranks) -> Sums:
+    """Everything is numbered from 0, and there are no spare lines."""
     row, variable, value, weight = _flattened(inequalities)
     is_whole = value == ITSELF
     last = ranks.values(variable, ranks.size[variable] - 1)
     largest = np.where(is_whole, np.maximum(abs(ranks.base[variable]), abs(last)), 1)
     check_magnitude(2 * np.bincount(row, abs(weight) * largest.astype(np.float64), 1).max())
-    check_clock()
 
     need = np.array([each.low for each in inequalities], np.int64)
     is_sloped = is_whole & (ranks.step[variable] > 0)
@@ -70,11 +91,9 @@ def pack(inequalities: Sequence[Inequality], ranks: Ranks, check_clock: Callable
         rank[new] = (np.arange(len(row)) - (np.cumsum(repeats) - repeats)[source])[new]
         weight[new] *= ranks.values(variable[new], rank[new])
 
-    check_clock()
     kept = np.flatnonzero((rank != ABSENT) & (weight != 0))
     part_keys = 2 * (row * len(ranks.size) + variable) + (rank == _SLOPED)
     kept = kept[np.lexsort((rank[kept], part_keys[kept]))]
-    check_clock()
     distinct = _starts(part_keys[kept], rank[kept])
     weight = np.add.reduceat(weight[kept], distinct)
     row, variable, rank, part_keys = (
@@ -82,14 +101,10 @@ def pack(inequalities: Sequence[Inequality], ranks: Ranks, check_clock: Callable
     )
 
     firsts = _starts(part_keys)
-    parts = np.zeros((len(firsts) + 1, MOST + 1), np.int64)
-    parts[:, FIRST] = np.append(firsts, len(rank))
-    parts[:-1, VARIABLE] = variable[firsts]
-    parts[:-1, SLOPE] = np.where(rank[firsts] == _SLOPED, weight[firsts], 0)
-    numbers = np.arange(len(need) + 1)
-    rows = np.column_stack(
-        [np.searchsorted(row[firsts], numbers), np.append(need, 0), len(ranks.size) + numbers]
-    )
+    slopes = np.where(rank[firsts] == _SLOPED, weight[firsts], 0)
+    parts = np.column_stack([firsts, variable[firsts], slopes, np.zeros_like(firsts)])
+    numbers = np.arange(len(need))
+    rows = np.column_stack([np.searchsorted(row[firsts], numbers), need, numbers])
     return Sums(rows, parts, np.column_stack([rank, weight]))
 
 

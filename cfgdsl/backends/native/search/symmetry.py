@@ -11,7 +11,9 @@ from cfgdsl.arrays import Longs
 from cfgdsl.backends.native.rows import decompose
 from cfgdsl.backends.native.search.state import State
 from cfgdsl.backends.native.search.store import SIZE, flags_of
-from cfgdsl.model.problem import Problem
+from cfgdsl.model.problem import Problem, Spells
+
+_QUICK_TO_GROUP = 50_000  # variables in constraints, counted with repeats
 
 
 class Symmetry:
@@ -41,7 +43,10 @@ class Symmetry:
         return twins
 
 
-def interchangeable_rows(problem: Problem, state: State) -> list[Longs]:
+def interchangeable_rows(problem: Problem, state: State, degrees: Longs) -> list[Longs]:
+    """`degrees` holds the number of constraints on each variable."""
+    if degrees.sum() > _QUICK_TO_GROUP and not _some_rows_look_alike(problem, degrees):
+        return []
     decomposition = decompose(problem)
     alike: dict[tuple[int, bytes], list[Longs]] = {}
     for number, group in enumerate(decomposition.groups if decomposition else ()):
@@ -50,6 +55,16 @@ def interchangeable_rows(problem: Problem, state: State) -> list[Longs]:
                 # Ranks can be compared only between equal first domains.
                 alike.setdefault((number, state.ranks.kind[cells].tobytes()), []).append(cells)
     return [np.array(rows) for rows in alike.values() if len(rows) > 1]
+
+
+def _some_rows_look_alike(problem: Problem, degrees: Longs) -> bool:
+    """A quick test, which spares a large ward of individuals the seconds that grouping takes."""
+    rows = {
+        each.variables.tobytes(): degrees[each.variables].tobytes()
+        for each in problem.constraints
+        if isinstance(each, Spells)
+    }
+    return len(set(rows.values())) < len(rows)
 
 
 def _flags_by_row(state: State, cells: Longs) -> Longs:

@@ -27,10 +27,9 @@ class Tree:
         self.engine = Engine(problem, run, self._use)
         self.brancher = Brancher(problem, self.engine, self.random)
         self.engine.check_clock()
-        state = self.engine.state
-        self._symmetry = Symmetry(
-            state, interchangeable_rows(problem, state) if break_symmetry else []
-        )
+        state, degrees = self.engine.state, np.diff(self.engine.queue.first_watcher)
+        groups = interchangeable_rows(problem, state, degrees) if break_symmetry else []
+        self._symmetry = Symmetry(state, groups)
         self.is_exhausted = False
         run.stats["build_seconds"] = stopwatch.now() - began
 
