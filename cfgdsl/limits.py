@@ -37,6 +37,7 @@ class Limit:
 
 
 FILE_SIZE = Limit("CFGDSL_MAX_FILE_SIZE", 50_000_000, "bytes")
+GRAMMAR = Limit("CFGDSL_MAX_GRAMMAR", 5_000_000, "spaces and marks")
 NESTING = Limit("CFGDSL_MAX_NESTING", 100, "levels of nesting")
 REPETITION = Limit("CFGDSL_MAX_REPETITION", 10_000, "repetitions")
 RULES = Limit("CFGDSL_MAX_RULES", 2_000_000, "rules")

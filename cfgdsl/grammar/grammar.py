@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 from cfgdsl import stopwatch
 from cfgdsl.errors import InputError, LimitError, Location
 from cfgdsl.files import PathLike
+from cfgdsl.garbage import collection_paused
 from cfgdsl.grammar import parsing, regular, words
 from cfgdsl.grammar.analysis import Deriving
 from cfgdsl.grammar.language import Automaton, Verdict
@@ -172,6 +173,7 @@ class Grammar:
         return [str(symbol) for symbol in word]
 
 
+@collection_paused()
 def bind_quietly(source: Source, setting: Setting) -> tuple[Grammar, list[Notice]]:
     """The grammar, and the warnings that it may not mean what its author thinks."""
     try:

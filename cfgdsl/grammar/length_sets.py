@@ -3,7 +3,7 @@
 Conditions on length count. Conditions on place do not, so with those the sets may be too large.
 """
 
-from collections import defaultdict
+from collections import OrderedDict, defaultdict
 from functools import lru_cache
 
 from cfgdsl.grammar.digraphs import components
@@ -33,10 +33,9 @@ class LengthSets:
                 users[used].append(name)
         for component in components(written.references):
             members = set(component)
-            stale = dict.fromkeys(reversed(component))
+            stale = OrderedDict.fromkeys(reversed(component))
             while stale:
-                name = next(iter(stale))
-                del stale[name]
+                name, _ = stale.popitem(last=False)
                 lengths = self.of(written.rules[name])
                 if lengths != self._of_rule[name]:
                     self._of_rule[name] = lengths

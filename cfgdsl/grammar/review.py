@@ -1,5 +1,6 @@
 """What `check` finds in a grammar that loads: its lengths, and the parts that can never be used."""
 
+import re
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -8,10 +9,9 @@ from cfgdsl.grammar.analysis import Deriving
 from cfgdsl.grammar.digraphs import reachable
 from cfgdsl.grammar.grammar import Grammar, no_word
 from cfgdsl.grammar.length_sets import LengthSets
-from cfgdsl.grammar.normal_form import EVERYTHING, UNBOUNDED, Ranges
+from cfgdsl.grammar.normal_form import ALWAYS, UNBOUNDED, Ranges
 from cfgdsl.grammar.normalise.lengths import Lengths
 from cfgdsl.grammar.reader.listing import Notice
-from cfgdsl.grammar.recogniser.earley import Survey
 from cfgdsl.grammar.written import Qualified, Reference
 
 _USUAL_REACH = 100
@@ -22,10 +22,14 @@ class Review:
     """Looks at words of up to `up_to` positions: by default, past the numbers in the grammar."""
 
     def __init__(self, grammar: Grammar, up_to: int | None = None) -> None:
-        self._grammar = grammar
         self._written = grammar.written
         self._bounds = Lengths(self._written)
         self.up_to = self._reach() if up_to is None else up_to
+        self._survey = None
+        # Only conditions on place need every word to be read, which may take cubic time.
+        if any(each.condition[1:] != ALWAYS[1:] for each in self._written.qualified):
+            self._survey = grammar.recogniser.survey(self.up_to)
+            self.up_to = self._survey.up_to
         self._sets = LengthSets(self._written, self.up_to)
 
     @cached_property
@@ -33,8 +37,7 @@ class Review:
         """The lengths that have a word."""
         if self._survey is not None:
             return ranges.union((length, length) for length in self._survey.lengths)
-        bits = self._sets.of(Reference(self._written.start))
-        return ranges.union((n, n) for n in range(self.up_to + 1) if bits >> n & 1)
+        return _as_ranges(self._sets.of(Reference(self._written.start)))
 
     def warnings(self) -> Iterator[Notice]:
         written = self._written
@@ -53,14 +56,6 @@ class Review:
             reason = self._never_met(each) if is_productive(each.item) else None
             if reason:
                 yield Notice("nothing can meet this condition", each.location, reason)
-
-    @cached_property
-    def _survey(self) -> Survey | None:
-        """Only conditions on place need every word to be read, which may take cubic time."""
-        conditions = (each.condition for each in self._written.qualified)
-        if all(each.starts == each.ends == each.within == EVERYTHING for each in conditions):
-            return None
-        return self._grammar.recogniser.survey(self.up_to)
 
     def _reach(self) -> int:
         numbers = [
@@ -82,8 +77,7 @@ class Review:
         possible = self._sets.of(qualified.item)
         if least > most or (not possible and most <= self.up_to):
             return None  # an inner condition is to blame
-        own = [(n, n) for n in range(self.up_to + 1) if possible >> n & 1]
-        own.append((max(least, self.up_to + 1), int(min(most, UNBOUNDED))))
+        own = [*_as_ranges(possible), (max(least, self.up_to + 1), int(min(most, UNBOUNDED)))]
         lengths = ranges.intersection(ranges.union(own), condition.lengths)
         if not lengths:
             return f"The item's lengths are {summarise(ranges.union(own))}."
@@ -100,6 +94,10 @@ class Review:
             if not ranges.intersection(starts, places):
                 return f"What comes before lets the item start only at {summarise(starts)}."
         return None
+
+
+def _as_ranges(bits: int) -> Ranges:
+    return tuple((run.start(), run.end() - 1) for run in re.finditer("1+", f"{bits:b}"[::-1]))
 
 
 def summarise(numbers: Ranges) -> str:

@@ -12,16 +12,19 @@ import cfgdsl
 from cfgdsl import Grammar, InputError
 from tests.oracles.grammars import random_case
 
+WORDS = """
+-> ::= .. != // /* */ (* *) %start alphabet param for in if S A a b k aSb E' <S> NP<x>
+@len( @start( @within( @cost( 0 1 2 -1 0.5 99999999999 1e9 3h15 07:00 24:00 am open
+"""
 PIECES = [
     *"()[]{}<>|,;:.=*+?!#%@\\/-'\"`^_ \n\n\t“”’→ελ⟨⟩…\x00\u0301\u2028²٣",
-    *"-> ::= .. != // /* */ (* *) %start alphabet param for in if S A a b k aSb E' <S> NP<x>".split(),
-    *"@len( @start( @within( @cost( 0 1 2 -1 0.5 99999999999 1e9 3h15 07:00 24:00 am open".split(),
+    *WORDS.split(),
     *['"a"', '""', "{2,}", "\nparam k = 2\n", "\nparam s = {a, b}\n", " for a in s", "\nS -> "],
 ]
 SAMPLES = [
     "E -> E + T | T\nT -> ( E ) | id ;",
     "<a list> ::= <item><a list>\n  | <item>;\n<item> ::= '0' | \"1\";",
-    "param k = 1..2\nparam s = {x}\nS -> a{n} b @cost(-0.5) for a in s, b in {x, y}, n in k if a != b",
+    "param k = 1..2\nparam s = {x}\nS -> a{n} b @cost(-0.5) for a in s, b in {y}, n in k if a != b",
     "param at = 07:00..09:00\nS -> 'r'* 'w'{30min,1h} @within(at) @start(28 | 30) 'r'*",
 ]
 

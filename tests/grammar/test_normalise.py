@@ -136,3 +136,16 @@ def test_the_limit_on_rules(monkeypatch):
     monkeypatch.setenv("CFGDSL_MAX_RULES", "50")
     with pytest.raises(LimitError, match="CFGDSL_MAX_RULES"):
         size("S -> ('a' | 'b' 'c'){100}")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "S -> " + " ".join(f"('a' | 'b' 't{k}'){{10000}}" for k in range(300)),
+        "".join(f"A{k} -> 't{k}'? A{k + 1}\n" for k in range(3000)) + "A3000 -> 'a'",
+    ],
+    ids=["chains", "units"],
+)
+def test_a_normal_form_past_the_limit_is_refused_before_it_is_built(text):
+    with pytest.raises(LimitError, match="CFGDSL_MAX_RULES"):
+        size(text)

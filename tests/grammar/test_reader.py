@@ -165,11 +165,12 @@ def test_equal_bindings_are_equal_also_after_pickling(root):
         ("S -> " + "(" * 100_000 + '"a"' + ")" * 100_000, "NESTING"),
         ("S -> " + "[" * 100_000 + "a" + "]" * 100_000, "NESTING"),
         ('S -> "a"' + "?" * 5_000, "NESTING"),
+        ("S -> " + "a " * 5_000_000, "GRAMMAR"),
         ('S -> "a"{k} for k in 1..', "REPETITION"),
         ('S -> "a"{i} "a"{j} for i in 1..9999, j in 1..9999', "RULES"),
         ('S -> ("a"{i} "a"{j} for i in 1..9999) for j in 1..9999', "RULES"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_limits_say_how_to_raise_them(text, variable):
     with pytest.raises(LimitError, match=f"CFGDSL_MAX_{variable}"):

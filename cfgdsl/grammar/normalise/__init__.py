@@ -3,6 +3,7 @@
 Binarising comes before the removal of empty rules, which keeps the size polynomial.
 """
 
+from cfgdsl.garbage import collection_paused
 from cfgdsl.grammar.normal_form import NormalForm
 from cfgdsl.grammar.normalise.binarise import binarise
 from cfgdsl.grammar.normalise.empty_rules import remove_empty_rules
@@ -20,6 +21,7 @@ PASSES = (
 )
 
 
+@collection_paused()
 def normalise(written: WrittenGrammar) -> NormalForm:
     draft = binarise(written)
     for run_pass in PASSES:

@@ -30,6 +30,7 @@ from cfgdsl.grammar.written import (
     Repeat,
     Terminal,
     WrittenGrammar,
+    walk,
 )
 
 # Removing empty rules squares a chain of optional items, so a longer one is halved instead.
@@ -64,6 +65,7 @@ class _Binariser:
         self.numbers: Counter[str] = Counter()
 
     def run(self) -> Draft:
+        self._refuse_long_chains()
         self._symbol(_Phrase(Reference(self.written.start)))
         most, total = limits.RULES.value, 0
         while self.pending:
@@ -76,6 +78,19 @@ class _Binariser:
             if total > most:
                 limits.RULES.check(total, "the normal form", self.draft.location(symbol))
         return self.draft
+
+    def _refuse_long_chains(self) -> None:
+        """Each copy of an item of varying length takes a rule, so count them before making any."""
+        longest: Counter[Expression] = Counter()
+        total = 0
+        for name in reachable(self.written.references, [self.written.start]):
+            for each in walk(self.written.rules[name]):
+                if not isinstance(each, Repeat) or (copies := each.high or each.low) <= 2:
+                    continue
+                if not self._may_be_empty(each.item) and not self.lengths.fixed(each.item):
+                    total += max(copies - longest[each.item], 0)
+                    longest[each.item] = max(copies, longest[each.item])
+                    limits.RULES.check(total, "the normal form", self.written.locations.get(name))
 
     def _symbol(self, phrase: _Phrase) -> int:
         expression, then, at_end = phrase

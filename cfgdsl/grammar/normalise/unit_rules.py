@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from cfgdsl import limits
 from cfgdsl.grammar import ranges
+from cfgdsl.grammar.digraphs import components
 from cfgdsl.grammar.normal_form import ALWAYS, EVERYTHING, UNBOUNDED, Condition, Ranges
 from cfgdsl.grammar.normalise.draft import START, Draft, Prices, Production
 
@@ -14,6 +15,7 @@ _TWO_OR_MORE: Ranges = ((2, UNBOUNDED),)
 
 def remove_unit_rules(draft: Draft) -> None:
     """Symbols that only unit rules lead to are dropped, not filled."""
+    limits.RULES.check(_least_effort(draft), "the normal form", draft.location(START))
     rules: dict[int, list[Production]] = {START: []}
     needed = [START]
     total = 0
@@ -27,6 +29,21 @@ def remove_unit_rules(draft: Draft) -> None:
                     rules[part] = []
                     needed.append(part)
     draft.rules = rules
+
+
+def _least_effort(draft: Draft) -> int:
+    """The rules on each needed symbol's longest path of units, counted without copying any."""
+    units = {
+        head: [each.body[0] for each in productions if each.is_unit]
+        for head, productions in draft.rules.items()
+    }
+    inherits: dict[int, int] = {}
+    for component in components(units):
+        own = sum(len(draft.rules[head]) - len(units[head]) for head in component)
+        below = (inherits.get(part, 0) for head in component for part in units[head])
+        inherits.update(dict.fromkeys(component, own + max(below, default=0)))
+    pairs = (each.body for rules in draft.rules.values() for each in rules if not each.is_unit)
+    return sum(inherits[part] for part in {part for body in pairs for part in body})
 
 
 def _inherited(draft: Draft, head: int) -> Iterator[Production]:

@@ -1,6 +1,7 @@
 """Text to lines of tokens. What punctuation means is settled later, by the file's notation."""
 
 import re
+import string
 from dataclasses import dataclass, field
 
 from lark import Token
@@ -34,6 +35,7 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE,
 )
+_ASCII_LETTERS = f"{string.ascii_letters}{string.digits}_".encode()
 _COMMENT_LINE = re.compile(r"[^\S\n]*(?P<COMMENT>(?:;|--(?!>)|%(?![a-zA-Z]))[^\n]*)")
 # NLTK lets a name hold angle brackets, and end in punctuation.
 _NLTK_NAME = re.compile(r"[\w/][\w/^<>-]*")
@@ -49,6 +51,9 @@ class Line:
 
 def scan(listing: Listing) -> list[Line]:
     """The lines that hold a token. A backslash at the end of a line joins the next one to it."""
+    # This bounds the number of tokens without making any.
+    separators = listing.text.encode("ascii", "ignore").translate(None, _ASCII_LETTERS)
+    limits.GRAMMAR.check(len(separators), "this grammar", listing.origin)
     return _Scanner(listing).lines()
 
 

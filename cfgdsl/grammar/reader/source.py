@@ -6,9 +6,9 @@ from functools import cached_property
 
 from lark import Token
 
-from cfgdsl import limits
 from cfgdsl.errors import InputError, Location
 from cfgdsl.files import PathLike, read_text
+from cfgdsl.garbage import collection_paused
 from cfgdsl.grammar.reader import notation, syntax
 from cfgdsl.grammar.reader.listing import Findings, Listing, Notice, brief
 from cfgdsl.grammar.reader.scanner import scan
@@ -49,8 +49,8 @@ class Source:
         return cls.parse(read_text(path), os.fspath(path))
 
     @classmethod
+    @collection_paused()
     def parse(cls, text: str, file: str = "<grammar>") -> "Source":
-        limits.FILE_SIZE.check(len(text), "this grammar", Location(file))
         source = cls(Listing(text, Location(file)))
         source._read(group(scan(source.listing), source.listing, source.findings))
         if not source.heads and not source.findings.errors:

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from cfgdsl.garbage import collection_paused
 from cfgdsl.grammar import ranges
 from cfgdsl.grammar.normal_form import ALWAYS, UNBOUNDED, Condition
 from cfgdsl.grammar.recogniser.network import Callee, Cell, Network, State, Steps
@@ -21,6 +22,7 @@ from cfgdsl.grammar.recogniser.weights import (
 from cfgdsl.grammar.written import WrittenGrammar
 
 _NOTHING: Cell = frozenset()
+_SURVEY_EFFORT = 500_000  # steps; a second or two
 
 
 class Reading(NamedTuple):
@@ -36,6 +38,7 @@ class Reading(NamedTuple):
 
 
 class Survey(NamedTuple):
+    up_to: int
     lengths: list[int]  # those that have a word
     starts: dict[int, list[int]]  # by the id of an item with a condition: where it is reached
 
@@ -95,22 +98,26 @@ class Recogniser:
         expected = self._expected(arrived, position)
         return Reading(False, 0, 0, None, position, expected, root in column.returned)
 
+    @collection_paused()
     def survey(self, n: int) -> Survey:
-        """Read all the words of up to n positions at once."""
-        survey = Survey([], {})
-        if self._network.entry is None:
-            return survey
+        """Read all the words of up to n positions at once, or of fewer if that grows too slow."""
+        lengths: list[int] = []
+        starts: dict[int, list[int]] = {}
         root, anything = _Frame(-1, ALWAYS), frozenset(self._terminals)
-        arrived: dict[_Item, Weight] = {(self._network.entry, root): ONE}
+        arrived = {(self._network.entry, root): ONE} if self._network.entry else {}
+        effort = 0
         for position in range(n + 1):
             column = self._close(arrived, position, anything)
             if root in column.returned:
-                survey.lengths.append(position)
+                lengths.append(position)
             for callee in column.opened:
                 if callee.condition != ALWAYS:
-                    survey.starts.setdefault(id(callee.entry.expression), []).append(position)
+                    starts.setdefault(id(callee.entry.expression), []).append(position)
+            effort += sum(1 + len(steps.scans) + len(steps.calls) for _, steps in column.items)
+            if effort > _SURVEY_EFFORT:
+                break
             arrived = _scan(column, None, position)
-        return survey
+        return Survey(position, lengths, starts)
 
     def _close(self, arrived: dict[_Item, Weight], position: int, cell: Cell) -> _Column:
         """Make every call and every return that can happen at the position."""

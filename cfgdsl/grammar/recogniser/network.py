@@ -9,6 +9,7 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from cfgdsl.garbage import collection_paused
 from cfgdsl.grammar.analysis import UNFOLDING_BUDGET, Deriving, Unfolding
 from cfgdsl.grammar.digraphs import reachable
 from cfgdsl.grammar.normal_form import ALWAYS, Condition
@@ -61,6 +62,7 @@ class Steps(NamedTuple):
 
 
 class Network:
+    @collection_paused()
     def __init__(self, written: WrittenGrammar) -> None:
         self._rules = written.rules
         self._unfolding = Unfolding(written)
