@@ -12,7 +12,7 @@ from cfgdsl.backends.native.price.generation import Generator
 from cfgdsl.backends.native.price.splits import Family, Kind, Split, Splitter
 
 _KINDS = os.environ.get("X_KINDS", "total integer cell shape count node arc").split()
-_TRIALS = int(os.environ.get("X_TRIALS", 8))
+_TRIALS = int(os.environ.get("X_TRIALS", 4))
 _RELIABLE = int(os.environ.get("X_REL", 1))
 _FULL = int(os.environ.get("X_FULL", 1))
 _LEAST_GAIN = 1e-3

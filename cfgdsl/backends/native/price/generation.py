@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +48,7 @@ class Generator:
         self._best: _Round | None = None
         self._decisions: Sequence[Decision] | None = None
         self.rounds = 0
+        self.decide(())
 
     @property
     def cutoff(self) -> float:
@@ -66,44 +67,46 @@ class Generator:
         self.master.add_columns([pricer.column(word) for pricer, words in crews for word in words])
 
     def bound_from(self, link_duals: Floats) -> float:
-        """The bound that guessed duals prove. Smoothing starts from them if it is the best yet."""
-        duals = np.full(self.master.row_bounds.shape[1], np.inf)
-        duals[: len(link_duals)], duals[self.master.first_tally_row :] = link_duals, 0.0
+        """Before any decision: the bound that guessed duals prove. The best guess seeds smoothing."""
+        duals = np.append(link_duals, np.full(len(self._pricers), np.inf))
         found = self._price(duals, 0)
         for crew, least in found.least.items():
             duals[self.master.first_crew_row + crew] = least
         self.master.add_columns(found.columns)
         return found.bound
 
-    def relax(
-        self,
-        decisions: Sequence[Decision],
-        bound: float = -math.inf,
-        care: int = 0,
-        on_bound: Callable[[float], None] | None = None,
-    ) -> Relaxed:
-        """Generate columns until the `bound` already known can rise no further."""
+    def relax(self, decisions: Sequence[Decision], bound: float = -math.inf) -> Relaxed:
+        *_, last = self.rounds_of(decisions, bound, 0)
+        return last
+
+    def rounds_of(
+        self, decisions: Sequence[Decision], bound: float, care: int
+    ) -> Iterator[Relaxed]:
+        """Generate columns until the `bound` already known can rise no further.
+
+        Only the last result may have an optimum; those before it report the bound so far.
+        """
         master, round_up = self.master, self.instance.round_up
         self.decide(decisions)
         while True:
             optimum = master.solve(self.goal.is_over)
             artificial = master.artificial_share(optimum)
             if not artificial and round_up(optimum.value) <= round_up(bound) < self.cutoff:
-                return Relaxed(bound, optimum)
+                yield Relaxed(bound, optimum)
+                return
             for smoothing in (_SMOOTHING, _SMOOTHING / 2, 0.0) if self._best else (0.0,):
                 centre = self._best.duals if self._best else optimum.duals
                 found = self._price(smoothing * centre + (1 - smoothing) * optimum.duals, care)
-                if found.bound > bound:
-                    bound = found.bound
-                    if on_bound:
-                        on_bound(bound)
+                bound = max(bound, found.bound)
+                yield Relaxed(bound, None)
                 if round_up(bound) >= self.cutoff:
-                    return Relaxed(bound, None)
+                    return
                 if master.add_columns(found.columns, optimum.duals):
                     break
             else:
                 if not artificial:
-                    return Relaxed(bound, optimum)
+                    yield Relaxed(bound, optimum)
+                    return
                 if found.bound < optimum.value - artificial / 2 and care < MOST_CARE:
                     care += 1
                 elif master.artificial_cost < _DEAREST_ARTIFICIAL:

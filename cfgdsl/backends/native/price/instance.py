@@ -12,7 +12,7 @@ import numpy as np
 
 from cfgdsl.arrays import Floats, Ints
 from cfgdsl.backends.native.price.crew import Crew, crew_of
-from cfgdsl.backends.native.price.graph import RowGraph, restrict
+from cfgdsl.backends.native.price.graph import RowGraph, inside, restrict
 from cfgdsl.backends.native.price.languages import graph_of
 from cfgdsl.backends.native.price.linking import add_word
 from cfgdsl.backends.native.price.lp import StoppedError
@@ -63,6 +63,14 @@ class Instance:
         sizes = np.abs(np.concatenate([part[part != 0] for part in parts]))
         sizes = sizes[np.isfinite(sizes)]
         return sizes if len(sizes) else np.array([self.step])
+
+    @property
+    def floor(self) -> float:
+        """A first bound, from the cheapest words and integers without their limits or links."""
+        _, low, high, costs, _ = self.integers
+        least = self.constant + np.minimum(costs * low, costs * high).sum()
+        least += sum(c.size * inside(c.graph, c.costs)[c.graph.root] for c in self.crews)
+        return float(least)
 
     @cached_property
     def ceiling(self) -> float:

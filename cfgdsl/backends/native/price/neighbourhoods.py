@@ -1,8 +1,8 @@
 """Large neighbourhood search: free a few rows or a window of positions, and solve that again."""
 
 import math
-import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,88 +12,70 @@ from cfgdsl.arrays import Longs
 from cfgdsl.backends.native.price.dive import dive
 from cfgdsl.backends.native.price.generation import Generator
 from cfgdsl.backends.native.price.incumbent import Incumbent
-from cfgdsl.backends.native.price.instance import Instance, Solution
+from cfgdsl.backends.native.price.instance import Instance
 from cfgdsl.backends.native.price.lp import StoppedError, UnsolvedError
 from cfgdsl.backends.native.price.subproblem import Freed, Subproblem
 
-_SECONDS = float(os.environ.get("X_LT", 0.4))
-_UNDOS = int(os.environ.get("X_LU", 6))
-_PLATEAU = int(os.environ.get("X_PLAT", 1))
-_ONLY = os.environ.get("X_HOODS", "rows window block").split()
+_UNDOS = 6
+_FIRST_CELLS = 400
+_MEMORY = 0.9
 
 
 @dataclass
 class _Kind:
-    name: str
-    free: Callable[[Solution, float], list[Freed]]
+    free: Callable[[float], list[Freed]]
     share: float  # of the roster's cells
-    gain: float = 0.0
+    wins: float = 0.0  # recent tries count most, here and in `seconds`
     seconds: float = 0.0
-    tries: int = 0
-    wins: int = 0
-    spent: float = 0
 
 
 class Neighbourhoods:
+    """Each kind grows while it is quick and fruitless, and shrinks while it is slow."""
+
     def __init__(self, instance: Instance, incumbent: Incumbent, rng: np.random.Generator) -> None:
         self._instance, self._incumbent, self._rng = instance, incumbent, rng
         self._members = [(k, m) for k, crew in enumerate(instance.crews) for m in range(crew.size)]
         self._length = max(crew.length for crew in instance.crews)
-        share = min(0.3, 400 / (len(self._members) * self._length))
-        self.kinds = [
-            _Kind("rows", self._rows, share),
-            _Kind("window", self._window, share),
-            _Kind("block", self._block, share),
-        ]
-        self.kinds = [k for k in self.kinds if k.name in _ONLY]
+        share = min(0.3, _FIRST_CELLS / (len(self._members) * self._length))
+        self._kinds = [_Kind(free, share) for free in (self._rows, self._window, self._block)]
 
-    def step(self) -> None:
+    def step(self, seconds_so_far: float) -> None:
+        """Try one neighbourhood of the best roster. The longer the run, the larger they get."""
         assert self._incumbent.best is not None
         base, cost = self._incumbent.best
-        kind = self._pick()
+        wanted = 0.05 + 0.03 * math.sqrt(seconds_so_far)
+        rates = np.array([(kind.wins + 0.3) / (kind.seconds + wanted) for kind in self._kinds])
+        kind = self._kinds[self._rng.choice(len(rates), p=rates / rates.sum())]
         started = stopwatch.now()
-        part = Subproblem(
-            self._instance,
-            base,
-            cost,
-            kind.free(base, kind.share),
-            self._incumbent,
-            lambda: stopwatch.now() > started + 4 * _SECONDS,
-        )
-        part.cutoff += self._instance.step * _PLATEAU
-        try:
+        part = Subproblem(self._instance, base, cost, kind.free(kind.share), self._incumbent)
+        part.deadline = stopwatch.now() + 4 * wanted
+        with suppress(StoppedError, UnsolvedError):
             dive(Generator(part.instance, part), self._rng, _UNDOS)
-        except (StoppedError, UnsolvedError):
-            pass
-        seconds = stopwatch.now() - started
-        kind.gain = 0.9 * kind.gain + (part.cutoff < cost)
-        kind.seconds = 0.9 * kind.seconds + seconds
-        kind.tries += 1; kind.wins += part.cutoff < cost; kind.spent += seconds
-        if seconds > _SECONDS:
-            kind.share *= 0.85
-        elif part.cutoff >= cost:
-            kind.share = min(1.0, kind.share * 1.08)
 
-    def _pick(self) -> _Kind:
-        rates = np.array([(kind.gain + 0.3) / (kind.seconds + _SECONDS) for kind in self.kinds])
-        return self.kinds[self._rng.choice(len(rates), p=rates / rates.sum())]
+        seconds, has_won = stopwatch.now() - started, part.cutoff < cost
+        kind.wins = _MEMORY * kind.wins + has_won
+        kind.seconds = _MEMORY * kind.seconds + seconds
+        if seconds > wanted:
+            kind.share *= 0.85
+        elif not has_won:
+            kind.share = min(1.0, kind.share * 1.08)
 
     def _some_members(self, share: float) -> Longs:
         count = min(max(round(share * len(self._members)), 2), len(self._members))
         return self._rng.choice(len(self._members), count, replace=False)
 
-    def _rows(self, base: Solution, share: float) -> list[Freed]:
+    def _rows(self, share: float) -> list[Freed]:
         by_crew: dict[int, list[int]] = {}
         for number in self._some_members(share):
             crew, member = self._members[number]
             by_crew.setdefault(crew, []).append(member)
         return [Freed(crew, members) for crew, members in by_crew.items()]
 
-    def _window(self, base: Solution, share: float) -> list[Freed]:
+    def _window(self, share: float) -> list[Freed]:
         span = max(share, min(1.0, 4 / self._length))
         return self._rectangle(share / span, span)
 
-    def _block(self, base: Solution, share: float) -> list[Freed]:
+    def _block(self, share: float) -> list[Freed]:
         return self._rectangle(math.sqrt(share), math.sqrt(share))
 
     def _rectangle(self, of_members: float, of_positions: float) -> list[Freed]:

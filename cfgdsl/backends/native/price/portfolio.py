@@ -1,4 +1,4 @@
-"""Who does what: one thread proves, and the others look for better rosters."""
+"""Who does what: one thread proves, and all of them look for better rosters."""
 
 import math
 from collections.abc import Iterator
@@ -8,7 +8,6 @@ from contextlib import suppress
 import numpy as np
 
 from cfgdsl import stopwatch
-from cfgdsl.backends.native.price.dive import dive
 from cfgdsl.backends.native.price.generation import Generator
 from cfgdsl.backends.native.price.incumbent import Incumbent
 from cfgdsl.backends.native.price.instance import Instance
@@ -20,56 +19,108 @@ from cfgdsl.backends.run import Run
 
 Work = Iterator[None]  # yields between steps, so that one thread can take turns at several
 
+_FIRST_SWEEPS = 30
+_LINKS_IN_A_SECOND = 700  # the root takes about (links / this)² seconds to be worth its time
+_UNSHARED_SECONDS = 8  # beside other threads, the proof has its own for this long
+
 
 class Portfolio:
     def __init__(self, instance: Instance, incumbent: Incumbent, run: Run) -> None:
         self._instance, self._incumbent, self._run = instance, incumbent, run
+        self._started = run.seconds
+        self._seeds = np.random.SeedSequence(run.options.seed)
 
     def solve(self) -> None:
-        threads = self._run.options.threads
-        seeds = np.random.SeedSequence(self._run.options.seed).spawn(max(threads, 2))
-        first, *others = map(np.random.default_rng, seeds)
-        prove, improve = self._prove(first), [self._improve(rng) for rng in others]
-        if threads == 1:
-            self._take_turns(prove, *improve)
-            return
-        with ThreadPoolExecutor(threads - 1, "cfgdsl") as pool:
-            helpers = [pool.submit(self._take_turns, work) for work in improve]
-            self._take_turns(prove)
-            for helper in helpers:
-                helper.result()
+        self._run.raise_bound(self._instance.round_up(self._instance.floor))
+        helpers = self._run.options.threads - 1
+        with ThreadPoolExecutor(max(helpers, 1), "cfgdsl") as pool:
+            futures = [pool.submit(self._finish, self._improve(self._rng())) for _ in range(helpers)]
+            self._finish(self._lead(self._rng(), _UNSHARED_SECONDS if helpers else 0))
+            for future in futures:
+                future.result()
 
-    def _take_turns(self, *works: Work) -> None:
-        """Give the next step to whichever has had the least time, until one of them ends."""
-        seconds = [0.0] * len(works)
+    def _rng(self) -> np.random.Generator:
+        return np.random.default_rng(self._seeds.spawn(1)[0])
+
+    @property
+    def _seconds(self) -> float:
+        return self._run.seconds - self._started
+
+    def _finish(self, work: Work) -> None:
+        """Do the work. When it ends, for any reason, so does that of the other threads."""
         try:
-            with suppress(StoppedError, StopIteration):
-                while not self._incumbent.is_over():
-                    turn, started = seconds.index(min(seconds)), stopwatch.now()
-                    next(works[turn])
-                    seconds[turn] += stopwatch.now() - started
+            with suppress(StoppedError):
+                for _ in work:
+                    if self._incumbent.is_over():
+                        break
         finally:
             self._incumbent.is_abandoned = True
 
-    def _prove(self, rng: np.random.Generator) -> Work:
-        run = self._run
-        generator = Generator(self._instance, self._incumbent)
-        tree = Tree(generator, rng, run.raise_bound)
-        generator.relax((), on_bound=tree._report)
-        yield
-        dive(generator, rng, 5)
-        while not tree.is_exhausted and tree.nodes < (run.options.node_limit or math.inf):
+    def _lead(self, rng: np.random.Generator, unshared_seconds: float) -> Work:
+        """Repair gives a first roster, and columns and duals for the proof to start from."""
+        generator, repair = Generator(self._instance, self._incumbent), self._repair(rng)
+        bound = self._instance.floor
+        while True:
+            yield from self._cycle(repair, rng)
+            bound = max(bound, generator.bound_from(repair.duals))
+            self._run.raise_bound(self._instance.round_up(min(bound, generator.cutoff - self._instance.step)))
+            if self._seconds >= (len(self._instance.links.low) / _LINKS_IN_A_SECOND) ** 2:
+                break
+        if solution := repair.solution:
+            generator.suggest(solution)
+        proof = self._prove(generator, bound, rng)
+        for _ in proof:
             yield
-            tree.step()
-            run.stats.update(nodes=tree.nodes, fails=tree.fails)
+            if self._seconds >= unshared_seconds:
+                yield from _in_turns(proof, self._improve(rng, repair))
 
-    def _improve(self, rng: np.random.Generator) -> Work:
-        repair = Repair(self._instance, self._incumbent, rng)
+    def _prove(self, generator: Generator, bound: float, rng: np.random.Generator) -> Work:
+        run, tree = self._run, Tree(generator, rng)
+        limit = math.inf if run.options.node_limit is None else run.options.node_limit
+        for bound_now in tree.bounds(bound):
+            if tree.nodes > limit:
+                return
+            run.raise_bound(bound_now)
+            run.stats.update(nodes=tree.nodes, fails=tree.fails)
+            yield
+
+    def _repair(self, rng: np.random.Generator) -> Repair:
+        repair, hint = Repair(self._instance, self._incumbent, rng), self._run.hint
+        repair.start(None if hint is None else self._incumbent.solution_of(hint))
+        return repair
+
+    def _cycle(self, repair: Repair, rng: np.random.Generator) -> Work:
+        """Cycles grow with the time spent, but not past the time that is left."""
+        sweep = max(repair.sweep_seconds, 1e-5)
+        wanted = max(_FIRST_SWEEPS, rng.uniform(0.1, 0.4) * self._seconds / sweep)
+        return repair.cycle(int(max(min(wanted, 0.4 * self._run.seconds_left / sweep), 2)))
+
+    def _improve(self, rng: np.random.Generator, repair: Repair | None = None) -> Work:
+        repair = repair or self._repair(rng)
+        yield from self._cycle(repair, rng)
         while self._incumbent.best is None:
-            for stiffness in np.geomspace(0.1, 100, 30):
-                repair.sweep(3, float(stiffness), 0.3)
-                yield
+            yield from self._cycle(repair, rng)
+        yield from _in_turns(self._repairs(repair, rng), self._neighbours(rng))
+
+    def _repairs(self, repair: Repair, rng: np.random.Generator) -> Work:
+        while True:
+            yield from self._cycle(repair, rng)
+
+    def _neighbours(self, rng: np.random.Generator) -> Work:
         neighbourhoods = Neighbourhoods(self._instance, self._incumbent, rng)
         while True:
-            neighbourhoods.step()
+            neighbourhoods.step(self._seconds)
             yield
+
+
+def _in_turns(*works: Work) -> Work:
+    """Give the next step to whichever has had the least time, until one of them ends."""
+    seconds = [0.0] * len(works)
+    while True:
+        turn, started = seconds.index(min(seconds)), stopwatch.now()
+        try:
+            next(works[turn])
+        except StopIteration:
+            return
+        seconds[turn] += stopwatch.now() - started
+        yield

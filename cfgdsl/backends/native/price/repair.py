@@ -1,82 +1,118 @@
 """Rosters without a linear program, by sweeps of best answers under a rising stiffness."""
 
 import math
-import os
+from collections.abc import Iterator
 
 import numpy as np
 
+from cfgdsl import stopwatch
 from cfgdsl.arrays import Floats, Ints, Longs
 from cfgdsl.backends.native.price import sweeps
+from cfgdsl.backends.native.price.crew import Crew
 from cfgdsl.backends.native.price.goal import Goal
 from cfgdsl.backends.native.price.instance import Instance, Solution
 from cfgdsl.backends.native.price.limited import MOST_CARE, tuning_of
 from cfgdsl.backends.native.price.lp import StoppedError
 from cfgdsl.backends.native.price.sweeps import NO_WORD, CrewData, LinkState, Rows, Setting
-from cfgdsl.backends.native.rows import Links
 
-_NOISE = float(os.environ.get("X_NOISE", 0.1))
-_ARCS_A_CALL = 10_000_000  # a few hundredths of a second between looks at the clock
-_ARCS_A_LIMITED_SLOT = 20_000
+_NOISE = 0.02  # like every stiffness here, in units of the instance's usual small cost
+_ARCS_A_CALL = 5_000_000  # about a hundredth of a second between looks at the clock
+_ARCS_A_LIMITED_SLOT = 10_000
+_STAGES = 40
+_QUENCH_STAGES = 30
+_TOLERANCE = 1e-4
 
 
 class Repair:
     def __init__(self, instance: Instance, goal: Goal, rng: np.random.Generator) -> None:
         self._instance, self._goal, self._rng = instance, goal, rng
         crews = instance.crews
-        self._crews = sweeps.typed_list([CrewData(c.graph, c.costs, c.entries, c.slots) for c in crews])
+        data = [CrewData(crew.graph, crew.costs, crew.entries, crew.slots) for crew in crews]
         tunings = [tuning_of(crew.limits) for crew in crews]
         is_limited = any(len(tuning.steps) for tuning in tunings)
-        self._tunings = sweeps.typed_list(tunings) if is_limited else None
+        self._crews = sweeps.typed_list(data), sweeps.typed_list(tunings) if is_limited else None
+
         crew_of = np.repeat(np.arange(len(crews), dtype=np.int32), [crew.size for crew in crews])
         words = np.full((len(crew_of), max(crew.slots for crew in crews)), NO_WORD, dtype=np.int32)
         self._rows = Rows(crew_of, words, np.full(len(crew_of), np.inf))
+        sums, multipliers = np.zeros((2, len(instance.links.low)))
+        levels = np.zeros(len(instance.integers.low))
+        softness = _softness(instance)
+        self._links = LinkState(
+            instance.links, softness, sums, multipliers, instance.integers, levels
+        )
 
-        # Rows cannot answer for the integers, so the links that hold one are left to the goal.
-        sides = Links(*(side.copy() for side in instance.links))
-        sides.low[instance.integers.entries.link] = -np.inf
-        sides.high[instance.integers.entries.link] = np.inf
-        heaviest = np.ones(len(sides.low))
-        for crew in crews:
-            np.maximum.at(heaviest, crew.entries.link, np.abs(crew.entries.weight))
-        self._links = LinkState(sides, heaviest**-2, *np.zeros((2, len(heaviest))))
-        self.unit = float(np.quantile(instance.unit_costs, 0.25, method="lower"))
-        self._noise = rng.random(2 * max(len(crew.costs) for crew in crews)) * self.unit
-        work = [len(c.graph.head) + _ARCS_A_LIMITED_SLOT * c.slots * bool(len(c.limits.sides)) for c in crews]
-        self._visits_a_call = max(1, int(_ARCS_A_CALL / (1000 + np.mean(work))))
-        self.noise = _NOISE
-
-    @property
-    def duals(self) -> Floats:
-        return -self._links.multipliers
+        self._unit = float(np.quantile(instance.unit_costs, 0.25, method="lower"))
+        self._noise = rng.random(2 * max(len(crew.costs) for crew in crews)) * self._unit * _NOISE
+        self._visits_a_call = max(1, int(_ARCS_A_CALL / np.mean([*map(_work, crews)])))
+        self._best_stiffness = 0.5 * math.sqrt(instance.unit_costs.max() / self._unit)
+        self.sweep_seconds = 0.0
+        self.duals = -multipliers  # averaged over the last cycle, they are a guess at the best
 
     @property
     def solution(self) -> Solution | None:
         """The rows as they stand, legal by themselves, whether or not they meet the links."""
         crews, rows = self._instance.crews, self._rows
-        if (rows.words[:, 0] == NO_WORD).any():
+        if np.isinf(rows.costs).any():
             return None
         words: list[list[Ints]] = [[] for _ in crews]
         for crew, word in zip(rows.crew.tolist(), rows.words.copy(), strict=True):
             words[crew].append(word[: crews[crew].slots])
-        return Solution(words, self._instance.integers.low)
+        return Solution(words, self._links.levels.copy())
 
-    def sweep(self, count: int, stiffness: float, rate: float, best: float = math.inf) -> float:
+    def start(self, hint: Solution | None) -> None:
+        """Make a first sweep, in which rows answer to the hint, legal or not, if there is one."""
+        if hint:
+            words = (word for crew_words in hint.words for word in crew_words)
+            for line, word in zip(self._rows.words, words, strict=True):
+                line[: len(word)] = word
+            self._links.sums[:] = self._instance.sums(hint)
+            self._links.levels[:] = hint.integers
+        self._sweep(1, self._best_stiffness * (100 if hint else 1), 0.0, math.inf)
+
+    def cycle(self, count: int) -> Iterator[None]:
+        """Melt, stiffen over `count` sweeps, then quench. The ramp centres on where it did best."""
+        rate, reach = self._rng.uniform(0.15, 0.7), self._rng.uniform(3, 8)
+        middle, stages = self._best_stiffness, min(count, _STAGES)
+        best, best_at, duals = math.inf, middle, []
+        for stiffness in np.geomspace(middle / reach, middle * 3, stages).tolist():
+            if (cost := self._sweep(count // stages, stiffness, rate, best)) < best:
+                best, best_at = cost, stiffness
+            duals.append(-self._links.multipliers)
+            yield
+        self.duals = np.mean(duals[stages // 4 : stages // 2 + 1], axis=0)
+        ramped = self._links.multipliers.copy()
+        for stage in range(_QUENCH_STAGES):
+            stiffness = middle * 6 * 2**stage
+            cost = self._sweep(1 + count // 100, stiffness, 0.1, best)
+            if cost == best < math.inf and stage:
+                break
+            if cost < best:
+                best, best_at = cost, middle * 4
+            yield
+        self._links.multipliers[:] = ramped
+        self._best_stiffness = middle ** (2 / 3) * best_at ** (1 / 3)
+
+    def _sweep(self, count: int, stiffness: float, rate: float, best: float) -> float:
         """Make some sweeps, and give the least true cost that one ended at, if under `best`."""
-        setting = Setting(stiffness * self.unit, rate, self._noise * self.noise, 0)
-        rows = len(self._rows.crew)
-        while count > 0:
-            visits = self._visits(np.arange(rows), min(count, max(self._visits_a_call // rows, 1)))
-            if rows > self._visits_a_call or np.isinf(self._rows.costs).any():
+        setting = Setting(stiffness * self._unit, rate, self._noise, 0)
+        state, rows = (*self._crews, self._rows, self._links), np.arange(len(self._rows.crew))
+        started, left = stopwatch.now(), count
+        while left > 0:
+            visits = self._visits(rows, min(left, max(self._visits_a_call // len(rows), 1)))
+            if len(rows) > self._visits_a_call or np.isinf(self._rows.costs).any():
                 self._answer_slowly(visits[0], setting)
                 done, cost = 1, sweeps.settle(self._rows, self._links, setting)
             else:
                 self._check_clock()
-                state = self._crews, self._tunings, self._rows, self._links
-                done, cost = sweeps.sweep_until(*state, setting, visits, best - 1e-4)
-            count -= done
-            if cost < best - 1e-4:
+                done, cost = sweeps.sweep_until(*state, setting, visits, best - _TOLERANCE)
+            left -= done
+            if cost < best - _TOLERANCE:
                 best = cost
-                self._offer(cost)
+                is_better = cost + self._instance.constant < self._goal.cutoff - _TOLERANCE
+                if is_better and (solution := self.solution):
+                    self._goal.offer(solution)
+        self.sweep_seconds = (stopwatch.now() - started) / count
         return best
 
     def _visits(self, rows: Longs, count: int) -> Ints:
@@ -86,7 +122,7 @@ class Repair:
 
     def _answer_slowly(self, visits: Ints, setting: Setting) -> None:
         """A few rows at a time, and with more care for those that still have no word."""
-        state = self._crews, self._tunings, self._rows, self._links
+        state = (*self._crews, self._rows, self._links)
         for care in range(MOST_CARE + 1):
             size = max(self._visits_a_call // 4**care, 1)
             for first in range(0, len(visits), size):
@@ -98,9 +134,22 @@ class Repair:
         if self._goal.is_over():
             raise StoppedError
 
-    def _offer(self, cost: float) -> None:
-        is_exact = not len(self._instance.integers.low)
-        if cost + self._instance.constant < self._goal.cutoff - 1e-4 or not is_exact:
-            solution = self.solution
-            if solution:
-                self._goal.offer(solution)
+
+def _work(crew: Crew) -> int:
+    """Roughly what pricing the crew takes, counted in arcs."""
+    limited = _ARCS_A_LIMITED_SLOT * crew.slots if len(crew.limits.sides) else 0
+    return len(crew.graph.head) + 10 * crew.graph.literals + limited + 500
+
+
+def _softness(instance: Instance) -> Floats:
+    """For each link, one over the most that a single row can square into it, slot by slot."""
+    count = len(instance.links.low)
+    most = np.ones(count)
+    for crew in instance.crews:
+        first, link, weight = crew.entries
+        slot = np.repeat(np.arange(len(first) - 1) // crew.width, np.diff(first))
+        pairs, pair_of = np.unique(slot * count + link, return_inverse=True)
+        heaviest = np.zeros(len(pairs))
+        np.maximum.at(heaviest, pair_of, weight**2)
+        most = np.maximum(most, np.bincount(pairs % max(count, 1), heaviest, count))
+    return 1 / most

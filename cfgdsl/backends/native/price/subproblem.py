@@ -1,11 +1,13 @@
 """The part of an instance that a neighbourhood frees, with the rest held as it is."""
 
 import dataclasses
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from cfgdsl import stopwatch
 from cfgdsl.arrays import Bools
 from cfgdsl.backends.native.price.crew import Crew
 from cfgdsl.backends.native.price.goal import Goal
@@ -32,9 +34,8 @@ class Subproblem:
         base_cost: float,
         freed: Sequence[Freed],
         goal: Goal,
-        is_spent: Callable[[], bool],
     ) -> None:
-        self._base, self._freed, self._goal, self._is_spent = base, freed, goal, is_spent
+        self._base, self._freed, self._goal = base, freed, goal
         held = whole.sums(base)
         is_open = np.zeros(len(held), dtype=np.bool_)
         is_open[whole.integers.entries.link] = True
@@ -57,7 +58,6 @@ class Subproblem:
         held -= whole.sums(nobody)
         low, high, under, over = whole.links
         link_of = np.where(is_open, np.cumsum(is_open) - 1, -1).astype(np.int32)
-        self.is_open = is_open
         part = Instance(
             tuple(dataclasses.replace(c, entries=filtered(c.entries, link_of)) for c in crews),
             Links(*(side[is_open] for side in (low - held, high - held, under, over))),
@@ -65,9 +65,10 @@ class Subproblem:
             0.0,
             whole.step,
         )
-        self.start = Solution(words, base.integers)
-        self.instance = dataclasses.replace(part, constant=base_cost - part.cost_of(self.start))
-        self.cutoff = base_cost
+        start = Solution(words, base.integers)
+        self.instance = dataclasses.replace(part, constant=base_cost - part.cost_of(start))
+        self.cutoff = base_cost + whole.step  # a move to an equal roster opens new ways on
+        self.deadline = math.inf
 
     def offer(self, solution: Solution) -> None:
         cost = self.instance.cost_of(solution)
@@ -80,4 +81,4 @@ class Subproblem:
             self._goal.offer(Solution(words, solution.integers))
 
     def is_over(self) -> bool:
-        return self._is_spent() or self._goal.is_over()
+        return stopwatch.now() > self.deadline or self._goal.is_over()

@@ -16,7 +16,7 @@ from cfgdsl.backends.native.price.graph import RowGraph, inside, trace
 from cfgdsl.backends.native.price.limited import Tuning, cheapest_within
 from cfgdsl.backends.native.price.linking import add_word
 from cfgdsl.backends.native.price.products import Sides, penalty
-from cfgdsl.backends.native.rows import Entries, Links
+from cfgdsl.backends.native.rows import Entries, Integers, Links
 from cfgdsl.jit import inlined, kernel
 
 Item = TypeVar("Item")
@@ -33,14 +33,16 @@ class CrewData(NamedTuple):
 class Rows(NamedTuple):
     crew: Ints
     words: Ints  # a line each, which starts with NO_WORD until the row has one
-    costs: Floats  # what each word costs by itself
+    costs: Floats  # what each word costs by itself; infinite until it is known to be legal
 
 
 class LinkState(NamedTuple):
     sides: Links
-    softness: Floats  # 1 / (largest weight)²: a link in minutes is no stiffer than one in people
+    softness: Floats  # so that a link in minutes, or over many cells, is no stiffer than others
     sums: Floats
     multipliers: Floats
+    integers: Integers
+    levels: Floats  # of the integers
 
 
 class Setting(NamedTuple):
@@ -61,15 +63,51 @@ def _slope(links: LinkState, link: int, total: float, stiffness: float) -> float
 
 
 @inlined
-def _prices(crew: CrewData, links: LinkState, setting: Setting, offset: int) -> Floats:
-    prices, (first, link_of, weights) = crew.costs.copy(), crew.entries
-    for literal in range(len(prices)):
-        prices[literal] += setting.noise[offset + literal]
-        for entry in range(first[literal], first[literal + 1]):
-            link, weight = link_of[entry], weights[entry]
-            halfway = links.sums[link] + weight / 2
-            prices[literal] += weight * _slope(links, link, halfway, setting.stiffness)
+def _shift(entries: Entries, item: int, times: float, sums: Floats) -> None:
+    for entry in range(entries.first[item], entries.first[item + 1]):
+        sums[entries.link[entry]] += times * entries.weight[entry]
+
+
+@inlined
+def _marginal(entries: Entries, item: int, links: LinkState, stiffness: float) -> float:
+    """What the links charge for one more of a literal or an integer."""
+    price = 0.0
+    for entry in range(entries.first[item], entries.first[item + 1]):
+        link, weight = entries.link[entry], entries.weight[entry]
+        price += weight * _slope(links, link, links.sums[link] + weight / 2, stiffness)
+    return price
+
+
+@inlined
+def _prices(crew: CrewData, word: Ints, links: LinkState, setting: Setting, offset: int) -> Floats:
+    """The price of each literal if the rest of the word stays as it is."""
+    prices, width = crew.costs.copy(), len(crew.costs) // crew.slots
+    for slot in range(crew.slots):
+        if word[0] != NO_WORD:
+            _shift(crew.entries, word[slot], -1.0, links.sums)
+        for literal in range(slot * width, (slot + 1) * width):
+            prices[literal] += setting.noise[offset + literal]
+            prices[literal] += _marginal(crew.entries, literal, links, setting.stiffness)
+        if word[0] != NO_WORD:
+            _shift(crew.entries, word[slot], 1.0, links.sums)
     return prices
+
+
+@inlined
+def _answer_integer(links: LinkState, integer: int, stiffness: float) -> None:
+    """Bisect for the first level from which one more does not pay."""
+    integers = links.integers
+    low, high = integers.low[integer], integers.high[integer]
+    while True:
+        middle = np.floor((low + high) / 2)
+        _shift(integers.entries, integer, middle - links.levels[integer], links.sums)
+        links.levels[integer] = middle
+        if low == high:
+            return
+        if integers.costs[integer] + _marginal(integers.entries, integer, links, stiffness) < 0:
+            low = middle + 1
+        else:
+            high = middle
 
 
 @inlined
@@ -88,20 +126,17 @@ def answer(
     links: LinkState,
     setting: Setting,
     visits: Ints,
-) -> int:
-    """Give each row visited its cheapest word, and count those whose links changed.
+) -> None:
+    """Give each row visited its cheapest word.
 
     A visit is a row and an offset into the noise. Without tunings, no crew has limits.
     """
-    moved = 0
     for visit in range(len(visits)):
         row = visits[visit, 0]
         crew = crews[rows.crew[row]]
         word, cutoff = rows.words[row, : crew.slots], np.inf
         old = word.copy()
-        if old[0] != NO_WORD:
-            add_word(crew.entries, old, -1.0, links.sums)
-        prices = _prices(crew, links, setting, visits[visit, 1])
+        prices = _prices(crew, old, links, setting, visits[visit, 1])
         if tunings is not None and len(tunings[rows.crew[row]].steps):
             if old[0] != NO_WORD:
                 cutoff = rows.costs[row] + _surcharge(prices, crew.costs, old)
@@ -114,24 +149,19 @@ def answer(
         if word[0] != NO_WORD:
             rows.costs[row] = price - _surcharge(prices, crew.costs, word)
             add_word(crew.entries, word, 1.0, links.sums)
-            moved += _differ(old, word)
-    return moved
-
-
-@inlined
-def _differ(old: Ints, new: Ints) -> bool:
-    for slot in range(len(old)):  # noqa: SIM110
-        if old[slot] != new[slot]:
-            return True
-    return False
+        if old[0] != NO_WORD:
+            add_word(crew.entries, old, -1.0, links.sums)
 
 
 @kernel
 def settle(rows: Rows, links: LinkState, setting: Setting) -> float:
-    """End a sweep: move the multipliers, and give the true cost of the rows and links."""
+    """End a sweep: move the integers and the multipliers, and give the true cost."""
     cost, (low, high, under, over) = 0.0, links.sides
     for own in rows.costs:
         cost += own
+    for integer in range(len(links.levels)):
+        _answer_integer(links, integer, setting.stiffness)
+        cost += links.integers.costs[integer] * links.levels[integer]
     for link, total in enumerate(links.sums):
         cost += penalty(Sides(low[link], high[link], under[link], over[link]), total)
         wanted = _slope(links, link, total, setting.stiffness)

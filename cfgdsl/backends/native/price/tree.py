@@ -3,7 +3,7 @@
 import heapq
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from cfgdsl.backends.native.price.branching import Brancher
 from cfgdsl.backends.native.price.decisions import Decision
 from cfgdsl.backends.native.price.flows import Flows
-from cfgdsl.backends.native.price.generation import Generator
+from cfgdsl.backends.native.price.generation import Generator, Relaxed
 from cfgdsl.backends.native.price.limited import MOST_CARE
 from cfgdsl.backends.native.price.lp import UnsolvedError
 from cfgdsl.backends.native.price.splits import Split
@@ -27,48 +27,33 @@ class Node(NamedTuple):
 
 
 class Tree:
-    def __init__(
-        self,
-        generator: Generator,
-        rng: np.random.Generator,
-        on_bound: Callable[[float], None] = lambda _: None,
-    ) -> None:
+    def __init__(self, generator: Generator, rng: np.random.Generator) -> None:
         self._generator = generator
         self._brancher = Brancher(generator, rng)
-        self._on_bound = on_bound
-        self._next: Node | None = Node(-math.inf)
         self._open: list[tuple[float, int, Node]] = []
         self._newest_first = itertools.count(0, -1)
         self.nodes = self.fails = 0
 
-    @property
-    def is_exhausted(self) -> bool:
-        return self._next is None and not self._open
-
-    @property
-    def next_decisions(self) -> tuple[Decision, ...]:
-        return (self._next or self._open[0][2]).decisions
-
-    def _report(self, current: float) -> None:
-        least = min(current, self._open[0][0]) if self._open else current
-        bound = self._generator.instance.round_up(least)
-        self._on_bound(math.inf if bound >= self._generator.cutoff else bound)
-
-    def step(self) -> None:
-        """Solve one node, and close it or branch."""
-        node = self._next or heapq.heappop(self._open)[2]
-        self._next = None
-        if self._generator.instance.round_up(node.bound) < self._generator.cutoff:
+    def bounds(self, known: float) -> Iterator[float]:
+        """Explore the whole tree, giving the bound after each step. The last is infinite."""
+        generator, round_up = self._generator, self._generator.instance.round_up
+        node: Node | None = Node(known)
+        while node or self._open:
+            node = node or heapq.heappop(self._open)[2]
+            if round_up(node.bound) >= generator.cutoff:
+                node = None
+                continue
             self.nodes += 1
-            self._next = self._expand(node)
-            self.fails += self._next is None
-        self._report(self._next.bound if self._next else math.inf)
+            for relaxed in generator.rounds_of(node.decisions, node.bound, node.care):
+                least = round_up(min(relaxed.bound, self._open[0][0] if self._open else math.inf))
+                yield least if least < generator.cutoff else math.inf
+            node = self._branch(node, relaxed)
+            self.fails += node is None
+        yield math.inf
 
-    def _expand(self, node: Node) -> Node | None:
-        generator = self._generator
-        bound, optimum = generator.relax(
-            node.decisions, node.bound, node.care, on_bound=self._report
-        )
+    def _branch(self, node: Node, relaxed: Relaxed) -> Node | None:
+        """The child to go on with; None if the node is closed."""
+        generator, (bound, optimum) = self._generator, relaxed
         if node.split:
             reached = min(optimum.value if optimum else bound, generator.cutoff)
             self._brancher.learn(node.split, node.is_up, reached - node.parent_value)
