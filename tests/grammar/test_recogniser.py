@@ -5,7 +5,7 @@ import math
 import pytest
 from hypothesis import given, settings
 
-from cfgdsl import Grammar
+from cfgdsl import Grammar, LimitError
 from cfgdsl.grammar.recogniser.tree import Tree
 from tests.oracles.grammars import grammars
 
@@ -102,6 +102,14 @@ def test_large_repetitions_are_counted_exactly():
     grammar = Grammar.parse("S -> (('a'?){100} 'b'){30}")
     assert grammar.parse_word("aab" + "b" * 29).derivations == math.comb(100, 2)
     assert not grammar.accepts("b" * 31)
+
+
+def test_a_count_too_large_to_hold_is_refused():
+    doubling = "".join(f"A{k} -> A{k + 1} A{k + 1}\n" for k in range(60))
+    grammar = Grammar.parse(doubling + "A60 -> ε | 'a'?")
+    assert grammar.accepts([])
+    with pytest.raises(LimitError, match="CFGDSL_MAX_DIGITS"):
+        grammar.parse_word([])
 
 
 def test_a_string_is_split_into_terminals():

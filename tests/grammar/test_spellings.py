@@ -39,6 +39,7 @@ PLAIN = 'S -> "a" S | "b" | ""'
         "/* one\n   two */ S -> 'a' S (* three *) | 'b' | ''  # four",
         "\ufeff  S -> a S\r\n    | b\r    | ε\r\n",
         "%start S\nalphabet: a b\nS -> a S | b | ε",
+        "alphabet a, b\nS -> a ( S ) | b | ε",
         "alphabet = {a,\n  b}\nS -> a S | b | ε",
     ],
 )

@@ -28,6 +28,12 @@ def is_textbook(statements: list[Statement]) -> bool:
     return not has_conditions or all(find_sugar(each.body) is None for each in statements)
 
 
+def rules_out_marks(statements: list[Statement]) -> bool:
+    """Whether the file declares an alphabet with no `(`, `+` or `*`, so those can only be sugar."""
+    alphabets = [each.body for each in statements if not each.arrow and each.head == "alphabet"]
+    return bool(alphabets) and all({"(", "+", "*"}.isdisjoint(each) for each in alphabets)
+
+
 def find_sugar(body: list[Token]) -> Token | None:
     """The first token that is typed the way sugar is: `a+ b`, `a{2}` or `(a | b)`."""
     groups: list[int] = []

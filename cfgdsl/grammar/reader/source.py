@@ -13,7 +13,7 @@ from cfgdsl.grammar.reader import notation, syntax
 from cfgdsl.grammar.reader.listing import Findings, Listing, Notice, brief
 from cfgdsl.grammar.reader.scanner import scan
 from cfgdsl.grammar.reader.statements import Statement, group
-from cfgdsl.grammar.reader.sugar import respell_marks, respell_sugar
+from cfgdsl.grammar.reader.sugar import question_textbook_habits, respell_marks, respell_sugar
 from cfgdsl.grammar.reader.textbook import respell_textbook, warn_of_slashes
 
 INLINE_START = "<row>"  # no text can name it
@@ -41,6 +41,7 @@ class Source:
     alphabet: list[Token] | None = None
     start: Token | None = None
     textbook: bool = False
+    marks_may_be_terminals: bool = False
     unread: set[str] = field(default_factory=set)  # what a broken line may have meant to declare
     announced: set[Notice] = field(default_factory=set)  # warnings that have been logged
 
@@ -83,6 +84,7 @@ class Source:
         for rule in rules:
             self.heads.setdefault(rule.head.value, rule.head)
         self.textbook = notation.is_textbook(statements)
+        self.marks_may_be_terminals = not notation.rules_out_marks(statements)
         notation.drop_terminators(rules, self.textbook, self.listing, self.findings)
         notation.warn_of_comments(rules, self.listing, self.findings)
         if self.textbook:
@@ -100,7 +102,9 @@ class Source:
         if self.textbook:
             tokens = respell_textbook(rule, self.heads, self.listing, self.findings)
         else:
-            tokens = respell_sugar(rule.body, self.heads, self.listing, self.findings)
+            if self.marks_may_be_terminals:
+                question_textbook_habits(rule.body, self.heads, self.listing, self.findings)
+            tokens = respell_sugar(rule.body)
         self.rules.append((rule.head, syntax.parse(tokens, "choice", rule.head, self.listing)))
 
     def _read_declaration(self, statement: Statement) -> None:

@@ -37,11 +37,7 @@ def respell_marks(body: list[Token]) -> list[Token]:
     ]
 
 
-def respell_sugar(
-    body: list[Token], heads: Collection[str], listing: Listing, findings: Findings
-) -> list[Token]:
-    if any(token.type == "MARK" for token in body):
-        _refuse_textbook_habits(body, heads, listing, findings)
+def respell_sugar(body: list[Token]) -> list[Token]:
     tokens = respell_marks(body)
     in_clause = False
     for index, token in enumerate(tokens):
@@ -58,7 +54,7 @@ def respell_sugar(
     return tokens
 
 
-def _refuse_textbook_habits(
+def question_textbook_habits(
     body: list[Token], heads: Collection[str], listing: Listing, findings: Findings
 ) -> None:
     """One quoted terminal turns `E + T` into a repetition and `( E )` into a group."""

@@ -4,6 +4,10 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from typing import Union
 
+from cfgdsl import limits
+
+_BITS_WORTH_CHECKING = 1000
+
 
 class Infinite:
     """The count of derivations through a cycle. A float would overflow beside big integers."""
@@ -91,4 +95,10 @@ def _through(edge: Edge, weights: dict[Hashable, Weight]) -> Weight:
     _, before, weight, after = edge
     if before is not None:
         weight = times(weights[before], weight)
-    return weight if after is None else times(weight, weights[after])
+    if after is None:
+        return weight
+    weight = times(weight, weights[after])
+    # Rules that each double the next can square the count without reading anything.
+    if isinstance(count := weight[1], int) and count.bit_length() > _BITS_WORTH_CHECKING:
+        limits.DIGITS.check(count.bit_length() * 3 // 10, "the number of derivations")
+    return weight
