@@ -1,6 +1,7 @@
 """Models are read here and travel whole to the workers, which therefore touch no file."""
 
 import hashlib
+import logging
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
@@ -23,6 +24,7 @@ from cfgdsl.roster.load import load_with_files
 Answer = tuple[Record, dict[str, bytes]]
 
 DEFAULT_TIME_LIMIT = 60  # so that one hard file cannot hold up the rest for ever
+_RESUME = "The results so far are saved. Run the batch again to resume."
 _ATTEMPTS = 2
 _AT_ONCE_ELSEWHERE = 256  # the size of a user's executor is not known
 
@@ -56,8 +58,8 @@ def batch(
     parameter = data_parameter(model, parameter, settings or {})
     named = [formats] if isinstance(formats, str) else formats
     suffixes = list(dict.fromkeys(format_of(f"result.{each}") for each in ["json", *named]))
-    sites = name_sites(data)
     folder = Folder(Path(out), suffixes, checked)
+    sites = [site for site in name_sites(data) if not folder.is_own_summary(site.file)]
     folder.prepare(sites, [Path(model), *(site.file for site in sites)])
 
     if executor is None:
@@ -71,6 +73,9 @@ def batch(
                 run.collect(leave)
                 run.start(site, model, {**(settings or {}), **site.settings, parameter: site.file})
             run.collect(leave=0)
+        except KeyboardInterrupt:
+            logging.getLogger("cfgdsl").warning(_RESUME)
+            raise
         finally:
             run.cancel()
     entries = [run.entries[site.name] for site in sites]
@@ -135,8 +140,9 @@ class _Run:
                 _solve, job.model, job.site.name, self._options, self._formats
             )
         except RuntimeError as error:
-            remedy = "The results so far are saved. Run the batch again to resume."
-            raise BackendError(f"the executor takes no more work: {error}", None, remedy) from error
+            raise BackendError(
+                f"the executor takes no more work: {error}", None, _RESUME
+            ) from error
         self._running[future] = job
 
     def _receive(self, job: _Job, future: Future[Answer]) -> None:

@@ -52,6 +52,13 @@ class Folder:
         self._formats = formats
         self._options = options
 
+    def is_own_summary(self, path: Path) -> bool:
+        """If results lie among the data, a second run must not take the summary for data."""
+        with contextlib.suppress(OSError, ValueError):
+            is_there = path.samefile(self._file(SUMMARY, "csv"))
+            return is_there and path.read_bytes().startswith(csv_bytes([_COLUMNS]))
+        return False
+
     def prepare(self, sites: Iterable[Site], inputs: Iterable[Path]) -> None:
         outputs = [self._file(site.name, each) for site in sites for each in self._formats]
         refuse_overwriting([*outputs, self._file(SUMMARY, "csv")], inputs)
@@ -94,8 +101,8 @@ class Folder:
         return Entry.of(site, record)
 
     def summarise(self, entries: Iterable[Entry]) -> None:
-        rows = [list(entry.to_dict().values()) for entry in entries]
-        write_atomically(self._file(SUMMARY, "csv"), csv_bytes([list(_COLUMNS), *rows]))
+        rows = [entry.to_dict().values() for entry in entries]
+        write_atomically(self._file(SUMMARY, "csv"), csv_bytes([_COLUMNS, *rows]))
 
     def _file(self, name: str, format: str) -> Path:
         return self._path / f"{name}.{format}"

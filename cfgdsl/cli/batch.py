@@ -15,6 +15,7 @@ from cfgdsl.cli import options
 from cfgdsl.cli.exits import Exit
 from cfgdsl.cli.progress import live
 from cfgdsl.errors import InputError
+from cfgdsl.model.places import listed
 from cfgdsl.report.formats import FORMATS
 from cfgdsl.report.terminal import printable
 
@@ -101,7 +102,7 @@ def command(
         options.echo_json([entry.to_dict() for entry in entries])
     else:
         _show(entries, out)
-    return min(map(_exit, entries), key=_WORST_FIRST.index)
+    return min(map(_exit, entries), key=_WORST_FIRST.index, default=Exit.YES)
 
 
 def _files(path: Path) -> list[Path]:
@@ -131,10 +132,14 @@ def _show(entries: list[Entry], out: Path) -> None:
     ]
     alignment = ("left", "left", "right", "right", "right")
     click.echo(tabulate(rows, _COLUMNS, missingval="-", disable_numparse=True, colalign=alignment))
+    # A mistake in the model would otherwise be told once for each file.
+    names_by_message: dict[str, list[str]] = {}
     for entry in entries:
         if entry.message:
-            lines = f"{entry.name}: {entry.message}".splitlines()
-            click.echo("\n".join(["", *map(printable, lines)]))
+            names_by_message.setdefault(entry.message, []).append(entry.name)
+    for message, names in names_by_message.items():
+        lines = f"{listed(names)}: {message}".splitlines()
+        click.echo("\n".join(["", *map(printable, lines)]))
     counts = Counter(entry.status for entry in entries)
     tally = ", ".join(f"{count} {status}" for status, count in counts.most_common())
     resumed = sum(entry.resumed for entry in entries)

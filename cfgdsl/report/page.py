@@ -7,6 +7,7 @@ import jinja2
 
 from cfgdsl.report.report import Report
 from cfgdsl.report.view import RosterView, format_hours
+from cfgdsl.units import format_duration
 
 # What fits across a sheet of paper on its side.
 _MONTH, _FOUR_WEEKS = 35, 28
@@ -21,6 +22,7 @@ _TEMPLATES = jinja2.Environment(
 )
 _TEMPLATES.filters.update(
     hours=format_hours,
+    duration=format_duration,
     heading=lambda position, view: view.heading(position),
     hour=lambda position, view: f"{view.clock(position)[:2]}:00",
 )

@@ -106,7 +106,7 @@ class _Lines:
         view = self._view
         if not view.is_timeline:
             yield from self._calendar()
-            yield self._legend()
+            yield from self._legend()
             return
         days = list(view.days())
         # Name, times and hours are followed by a letter for each position, if there is room.
@@ -117,7 +117,7 @@ class _Lines:
         )
         for name, day in days:
             if name:
-                yield Text(name, "bold")
+                yield Text.assemble((name, "bold"), "" if day else ": nobody works")
             if day and is_drawn:
                 yield Text(" " * (self._width - room + 6 * has_hours) + self._ruler(day), "dim")
             away = [row for row in view.rows if len(days) == 1 and not row.span(day)]
@@ -126,7 +126,7 @@ class _Lines:
             if name:
                 yield Text()
         if is_drawn:
-            yield self._legend()
+            yield from self._legend()
 
     def _name(self, person: str) -> str:
         name = printable(person)
@@ -134,13 +134,13 @@ class _Lines:
             return set_cell_size(name, self._name_width - 1) + "…"
         return set_cell_size(name, self._name_width)
 
-    def _legend(self) -> Text:
+    def _legend(self) -> Iterator[Text]:
         entries = [
             Text.assemble((printable(symbol.code), _style(symbol)), f" {printable(symbol.name)}")
             for symbol in self._view.legend
             if symbol.code != symbol.name
         ]
-        return Text("   ").join(entries)
+        yield from _flowed(entries, "   ", self._width)
 
     def _ruler(self, day: range) -> str:
         ruler = ""
@@ -163,17 +163,14 @@ class _Lines:
             for symbol, positions in row.stretches(day):
                 line.append(symbol.code * len(positions), _style(symbol))
             return line
-        indent = used = line.cell_len
-        for symbol, positions in row.stretches(span):
-            step = Text(f"{view.clock(positions.start)} ")
-            step.append(printable(symbol.name), _style(symbol))
-            if used > indent:
-                fits = used + step.cell_len + 3 <= self._width
-                line.append(", " if fits else ",\n" + " " * indent)
-                used = used + 2 if fits else indent
-            line.append(step)
-            used += step.cell_len
-        return line
+        steps = [
+            Text.assemble(
+                f"{view.clock(positions.start)} ", (printable(symbol.name), _style(symbol))
+            )
+            for symbol, positions in row.stretches(span)
+        ]
+        lines = _flowed(steps, ", ", self._width - line.cell_len)
+        return line + Text("\n" + " " * line.cell_len).join(lines)
 
     def _calendar(self) -> Iterator[Text]:
         view = self._view
@@ -182,8 +179,9 @@ class _Lines:
         total_width = max(map(len, totals), default=0) + 2
         room = self._width - self._name_width - 1 - total_width
         cell = 1 + max([view.code_width, *(len(text) for h in headings for text in h[1:3])])
-        if cell * len(headings) > room >= 14 and view.layout.step == MINUTES_PER_DAY:
-            headings, cell = self._by_week(headings), 1 + view.code_width
+        can_shrink = view.layout.step == MINUTES_PER_DAY and view.code_width == 1
+        if can_shrink and cell * len(headings) > room:
+            headings, cell = self._by_week(headings), 2
         pages = view.pages(max(1, room // cell))
         for page in pages:
             for line in _heading_lines(headings[page.start : page.stop], cell):
@@ -204,6 +202,17 @@ class _Lines:
             Heading(when(day - day % 7)[-_DATE_WIDTH:], each.above[:1], "")
             for day, each in enumerate(headings)
         ]
+
+
+def _flowed(items: Sequence[Text], separator: str, width: int) -> list[Text]:
+    """Lines that break between items, never inside one."""
+    lines: list[Text] = []
+    for item in items:
+        if lines and lines[-1].cell_len + len(separator) + item.cell_len <= width:
+            lines[-1] = Text.assemble(lines[-1], separator, item)
+        else:
+            lines.append(item)
+    return lines
 
 
 def _heading_lines(headings: Sequence[Heading], cell: int) -> Iterator[str]:

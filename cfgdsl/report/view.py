@@ -16,6 +16,8 @@ from cfgdsl.report.cover import Curve, cover_curves
 from cfgdsl.report.legend import Symbol, is_timeline, make_legend
 from cfgdsl.units import MINUTES_PER_DAY, format_clock
 
+_WEEKDAYS = ("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su")
+
 
 class Stretch(NamedTuple):
     symbol: Symbol
@@ -132,14 +134,13 @@ class RosterView:
             return Heading("", "", str(position), begins_week=position % 10 == 0)
         day, minute = divmod(position * self.layout.step, MINUTES_PER_DAY)
         date = self._date(position)
-        is_weekend = date is not None and date.weekday() >= 5
+        weekday = date.weekday() if date else day % 7  # a horizon without dates begins on a Monday
+        is_weekend = weekday >= 5
         if self.layout.step < MINUTES_PER_DAY:
             name = f"{date:%a %Y-%m-%d}" if date else f"day {day + 1}"
             return Heading(name, "", format_clock(minute), is_weekend, minute < self.layout.step)
-        if date is None:
-            return Heading("day", "", str(day + 1), begins_week=day % 7 == 0)
-        weekday = f"{date:%a}"[:2]
-        return Heading(f"{date:%B %Y}", weekday, str(date.day), is_weekend, date.weekday() == 0)
+        group, number = (f"{date:%B %Y}", date.day) if date else (f"week {day // 7 + 1}", day + 1)
+        return Heading(group, _WEEKDAYS[weekday], str(number), is_weekend, weekday == 0)
 
     def pages(self, columns: int) -> list[range]:
         """The positions in pieces of at most so many columns: whole weeks or days, if one fits."""

@@ -54,6 +54,12 @@ def test_an_earlier_roster_does_not_outlive_its_data(kiosk):
     assert not Path("out/a.csv").exists()
 
 
+def test_results_may_lie_among_the_data(kiosk):
+    kiosk("out/a.csv", 1)
+    for _ in range(2):
+        assert [entry.status for entry in run(Path("out").glob("*.csv"))] == ["optimal"]
+
+
 def test_workers_read_no_file(kiosk):
     class Elsewhere(ThreadPoolExecutor):
         def submit(self, function, *arguments):
