@@ -3,7 +3,7 @@
     python benchmarks/filters.py [--node-limit N] [--data FOLDER] [DAY...]
 
 Time in the filter includes undoing. The whole run includes reading, building and checking.
-Memory is the peak that Python and NumPy allocate, taken in a second run so as not to slow the
+Memory is the peak that the solve allocates, taken in a second run so as not to slow the
 first. The exit status is 1 if two trees differ or a target is missed.
 """
 
@@ -46,8 +46,11 @@ def small_days(folder: Path, names: list[str]) -> list[Day]:
     return [day for day in days if not names or day.file.stem in names]
 
 
-def search(day: Day, name: str, node_limit: int) -> cfgdsl.Result:
-    model = cfgdsl.load(ROOT / "examples/store.roster", demand=day.file, workers=day.workers)
+def load(day: Day) -> cfgdsl.Model:
+    return cfgdsl.load(ROOT / "examples/store.roster", demand=day.file, workers=day.workers)
+
+
+def search(model: cfgdsl.Model, name: str, node_limit: int) -> cfgdsl.Result:
     return model.solve(strategy="search", filter=name, node_limit=node_limit, threads=1)
 
 
@@ -67,15 +70,16 @@ def tree_of(result: cfgdsl.Result) -> tuple[object, ...]:
 
 def compare_searches(days: list[Day], node_limit: int) -> bool:
     for name in FILTERS:
-        search(days[0], name, 50)  # loads the kernels
+        search(load(days[0]), name, 50)  # loads the kernels
     lines, speed_ups, whole_runs, all_alike = [], [], [], True
     for day in days:
         results, seconds, costs = [], [], []
         for name in FILTERS:
             gc.collect()
-            results.append(search(day, name, node_limit))
+            results.append(search(load(day), name, node_limit))
             seconds.append(float(results[-1].stats["filter_seconds"] or 0))
-            costs += [1000 * seconds[-1], peak_megabytes(partial(search, day, name, node_limit))]
+            megabytes = peak_megabytes(partial(search, load(day), name, node_limit))
+            costs += [1000 * seconds[-1], megabytes]
         textbook, incremental = results
         is_alike = tree_of(textbook) == tree_of(incremental)
         all_alike &= is_alike
@@ -124,7 +128,7 @@ def compare_memory() -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("days", nargs="*", metavar="DAY", help="such as small-1-02; all by default")
-    parser.add_argument("--node-limit", type=int, default=1000)
+    parser.add_argument("--node-limit", type=int, default=2000)
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared/data/store")
     arguments = parser.parse_args()
     if not (arguments.data / "index.csv").is_file():

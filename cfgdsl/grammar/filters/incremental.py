@@ -3,8 +3,8 @@
 Each live node keeps one support from below and one from above. When a node dies, its neighbours
 are in doubt. Those that relied on it resume their scan just after the support they lost, and one
 that finds none dies too. Losses travel up, then down, and a terminal goes when it loses its last
-producer. Along a branch of tightening calls a node tries each candidate at most twice, which is
-O(n³|G|) tries in all, in O(n²|G|) space.
+producer. Along a branch of tightening calls a node goes round its candidates only a few times,
+which is O(n³|G|) tries in all, in O(n²|G|) space.
 
 A scan wraps round to where it began (Gent 2013), and so meets the candidates that a backtrack
 has revived. A support found deep in the tree holds higher up too, so only deaths are trailed.
@@ -33,9 +33,11 @@ from cfgdsl.jit import inlined, kernel
 # The rows of a filter's bits. Rows BELOW and ABOVE hold the nodes in doubt from that side.
 _ALIVE = 2
 
+# With an unsigned index, Numba need not allow for counting from the end.
+_Index = np.uint64
 # Plain tuples, because Numba takes a microsecond to recognise a named one.
 _Links = tuple[Ints, Ints, Ints]
-_State = tuple[Bits, Ints, Bits, Bits]  # bits, supports[side, node], trail, scratch
+_State = tuple[Bits, Ints, Bits, Bits]  # bits, supports[side, node], trail, and `relying`
 
 
 class IncrementalTables:
@@ -51,7 +53,9 @@ class IncrementalTables:
         self.bits = np.stack([np.zeros_like(alive), np.zeros_like(alive), alive])
         self.supports = np.zeros((2, len(cell_of)), np.int32)
         _find_first_supports(table, cells, self.bits, self.supports)
-        _revive(self.bits, np.empty((0, 2), Mask), 0, 0)  # loads the kernel before it is timed
+        # Load the kernels now, so that a search does not count that as filtering.
+        IncrementalFilter(self).propagate(np.ones((chart.terminals, chart.n), np.bool_))
+        _revive(self.bits, np.empty((0, 2), Mask), 0, 0)
 
 
 class IncrementalFilter:
@@ -59,8 +63,8 @@ class IncrementalFilter:
         self._tables = tables
         self._bits = tables.bits.copy()
         self._trail = np.empty((tables.live_nodes, 2), Mask)  # the bunches that have died
-        scratch = np.zeros(tables.most_links, Mask)
-        self._state = self._bits, tables.supports.copy(), self._trail, scratch
+        relying = np.zeros(tables.most_links, Mask)  # during a scan: who relies on each link
+        self._state = self._bits, tables.supports.copy(), self._trail, relying
         self._top = 0
         self._markers: list[int] = []
 
@@ -109,27 +113,34 @@ def _settle_doubts(links: _Links, state: _State, top: int, side: int) -> int:
     bits, supports, trail, relying = state
 
     def resume_scans(begin: int, end: int, node: int, doubted: Mask) -> Mask:
-        """Find new supports among links begin:end, and give the nodes that are left with none."""
+        """Find new supports among links begin:end, and give the nodes that are left with none.
+
+        One scan serves the bunch: a node joins it on reaching the support that it relied on.
+        """
         earliest, latest = end, begin
         while doubted:
             t = lowest(doubted)
             doubted &= doubted - ONE
-            link = supports[side, node + t]
-            relying[link - begin] |= ONE << Mask(t)
+            link = supports[side, _Index(node + t)]
+            relying[_Index(link - begin)] |= ONE << Mask(t)
             earliest, latest = min(earliest, link), max(latest, link)
-        scanning, turn = Mask(0), earliest
-        while turn <= latest or (scanning and turn < latest + end - begin):
+        scanning = supportable = hopeless = Mask(0)
+        turn = earliest
+        while turn <= latest or scanning:
             link = turn if turn < end else turn - (end - begin)
+            joining, relying[_Index(link - begin)] = relying[_Index(link - begin)], 0
+            supported = _supported(table, bits, link, node)
+            supportable |= supported
+            saved = scanning & supported
+            scanning = (scanning | joining) & ~supported
+            while saved:
+                supports[side, _Index(node + lowest(saved))] = link
+                saved &= saved - ONE
             turn += 1
-            joining, relying[link - begin] = relying[link - begin], 0
-            if joining | scanning:
-                supported = _supported(table, bits, link, node)
-                saved = scanning & supported
-                scanning = (scanning | joining) & ~supported
-                while saved:
-                    supports[side, node + lowest(saved)] = link
-                    saved &= saved - ONE
-        return scanning
+            if turn == earliest + end - begin:
+                hopeless = scanning & ~supportable
+                scanning &= supportable
+        return hopeless
 
     for turn in range(bits.shape[1]):
         word = turn if side == BELOW else bits.shape[1] - 1 - turn
@@ -161,11 +172,11 @@ def _settle_doubts(links: _Links, state: _State, top: int, side: int) -> int:
 @inlined
 def _supported(table: Ints, bits: Bits, link: int, node: int) -> Mask:
     """Of the 64 nodes from `node`, those for which the link's other two nodes live."""
-    first, last = table[link, FIRST], table[link, LAST]
-    at = min(max(node, first), last)
-    applies = ones(last - at + 1) * Mask((at >= node) & (at < node + 64))
-    one = read(bits, _ALIVE, at + table[link, TO_ONE])
-    other = read(bits, _ALIVE, at + table[link, TO_OTHER])
+    line = _Index(link)
+    at = min(max(node, table[line, FIRST]), table[line, LAST])
+    applies = ones(table[line, LAST] - at + 1) * Mask((at >= node) & (at < node + 64))
+    one = read(bits, _ALIVE, at + table[line, TO_ONE])
+    other = read(bits, _ALIVE, at + table[line, TO_OTHER])
     return (one & other & applies) << Mask(at - node & 63)
 
 

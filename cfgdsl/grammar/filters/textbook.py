@@ -39,6 +39,10 @@ class TextbookTables:
             first_start.astype(np.int32), at_zero.astype(np.int32), 1 if right_linear else n
         )
         self.rules = rule_table(form, n)
+        # Load the kernels now, so that a search does not count that as filtering.
+        no_positions, table = np.ones((1, 0), np.bool_), np.ones((1, 1), np.bool_)
+        _mark_from_below(self.rules, self.spans, no_positions, table)
+        _keep_from_above(self.rules, self.spans, no_positions, table, table)
 
 
 class TextbookFilter:
