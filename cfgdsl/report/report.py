@@ -41,7 +41,7 @@ class Report:
     @property
     def title(self) -> str:
         layout = self.result.problem.layout
-        return ": ".join(filter(None, (layout and layout.title, self.site))) or "Roster"
+        return ": ".join(filter(None, (layout.title if layout else None, self.site))) or "Roster"
 
     @property
     def gap(self) -> str | None:

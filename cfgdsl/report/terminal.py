@@ -120,9 +120,12 @@ class _Lines:
                 yield Text.assemble((name, "bold"), "" if day else ": nobody works")
             if day and is_drawn:
                 yield Text(" " * (self._width - room + 6 * has_hours) + self._ruler(day), "dim")
-            away = [row for row in view.rows if len(days) == 1 and not row.span(day)]
-            for row in (*view.at_work(day), *away):
-                yield self._shift(row, day, is_drawn, has_hours)
+            away = [row for row in view.rows if len(days) == 1 and not row.shifts(day)]
+            for row in view.at_work(day):
+                for shift in row.shifts(day):
+                    yield self._shift(row, shift, day if is_drawn else None, has_hours)
+            for row in away:
+                yield Text(f"{self._name(row.person)}  {printable(view.layout.idle or '')}", "dim")
             if name:
                 yield Text()
         if is_drawn:
@@ -150,24 +153,20 @@ class _Lines:
                 ruler = ruler.ljust(offset) + hour
         return ruler
 
-    def _shift(self, row: Row, day: range, is_drawn: bool, has_hours: bool) -> Text:
-        view, span = self._view, row.span(day)
-        line = Text(f"{self._name(row.person)}  ")
-        if not span:
-            return line.append(printable(view.layout.idle or ""), "dim")
-        line.append(view.times(span))
-        if has_hours:
-            line.append(f" {format_hours(row.minutes(day)):>5}")
-        line.append("  ")
-        if is_drawn:
-            for symbol, positions in row.stretches(day):
+    def _shift(self, row: Row, shift: range, drawn_in: range | None, has_hours: bool) -> Text:
+        view = self._view
+        hours = f" {format_hours(row.minutes(shift)):>5}" if has_hours else ""
+        line = Text(f"{self._name(row.person)}  {view.times(shift)}{hours}  ")
+        if drawn_in:
+            line.append("." * (shift.start - drawn_in.start), "dim")
+            for symbol, positions in row.stretches(shift):
                 line.append(symbol.code * len(positions), _style(symbol))
-            return line
+            return line.append("." * (drawn_in.stop - shift.stop), "dim")
         steps = [
             Text.assemble(
                 f"{view.clock(positions.start)} ", (printable(symbol.name), _style(symbol))
             )
-            for symbol, positions in row.stretches(span)
+            for symbol, positions in row.stretches(shift)
         ]
         lines = _flowed(steps, ", ", self._width - line.cell_len)
         return line + Text("\n" + " " * line.cell_len).join(lines)

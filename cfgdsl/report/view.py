@@ -2,11 +2,11 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
-from typing import NamedTuple
+from itertools import groupby, starmap
+from typing import NamedTuple, TypeVar
 
 from rich.cells import cell_len
 
@@ -15,6 +15,8 @@ from cfgdsl.model.rosters import roster_of
 from cfgdsl.report.cover import Curve, cover_curves
 from cfgdsl.report.legend import Symbol, is_timeline, make_legend
 from cfgdsl.units import MINUTES_PER_DAY, format_clock
+
+Key = TypeVar("Key")
 
 _WEEKDAYS = ("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su")
 
@@ -40,14 +42,12 @@ class Row:
     cells: Sequence[Symbol]
 
     def stretches(self, positions: range) -> Iterator[Stretch]:
-        for symbol, run in groupby(positions, self.cells.__getitem__):
-            first, *rest = run
-            yield Stretch(symbol, range(first, first + 1 + len(rest)))
+        return starmap(Stretch, _runs(positions, self.cells.__getitem__))
 
-    def span(self, positions: range) -> range:
-        """From the first of these positions that is not idle to the last."""
-        busy = [position for position in positions if self.cells[position].kind != "idle"]
-        return range(busy[0], busy[-1] + 1) if busy else range(0)
+    def shifts(self, positions: range) -> list[range]:
+        """The runs of positions that are not idle."""
+        runs = _runs(positions, lambda position: self.cells[position].kind != "idle")
+        return [run for is_busy, run in runs if is_busy]
 
     def minutes(self, positions: range | None = None) -> int:
         cells = self.cells if positions is None else self.cells[positions.start : positions.stop]
@@ -96,20 +96,17 @@ class RosterView:
 
     def at_work(self, positions: range) -> list[Row]:
         """People in the model's order or, if they have only numbers, in order of arrival."""
-        rows = [row for row in self.rows if row.span(positions)]
+        rows = [row for row in self.rows if row.shifts(positions)]
         if all(row.person.isdecimal() for row in rows):
-            rows.sort(key=lambda row: row.span(positions).start)
+            rows.sort(key=lambda row: row.shifts(positions)[0].start)
         return rows
 
     def days(self) -> Iterator[tuple[str, range]]:
         """Each day of a timeline: its name, and the whole hours in which anything happens."""
         step = self.layout.step or 1
-        for _, run in groupby(self.positions, lambda position: position * step // MINUTES_PER_DAY):
-            first, *rest = run
-            day = range(first, first + 1 + len(rest))
-            busy = [
-                end for row in self.rows if (span := row.span(day)) for end in (span[0], span[-1])
-            ]
+        for _, day in _runs(self.positions, lambda position: position * step // MINUTES_PER_DAY):
+            first = day.start
+            busy = [position for row in self.rows for run in row.shifts(day) for position in run]
             for curve in self.cover:
                 busy += [at for at in day if at in curve.levels and curve.levels[at].low]
             hours = range(min(busy) * step // 60, max(busy) * step // 60 + 1) if busy else ()
@@ -153,3 +150,9 @@ class RosterView:
 
 def format_hours(minutes: int) -> str:
     return f"{minutes // 60}h{minutes % 60:02}"
+
+
+def _runs(positions: range, key: Callable[[int], Key]) -> Iterator[tuple[Key, range]]:
+    for value, run in groupby(positions, key):
+        first, *rest = run
+        yield value, range(first, first + 1 + len(rest))

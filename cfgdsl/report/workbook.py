@@ -77,10 +77,9 @@ def _add_roster(book: Any, view: RosterView) -> None:
     headings, width = _headings(view)
     widths = [max(width, _widest(symbol.name for symbol in view.legend))] * len(headings)
     roster = _Sheet(book, "Roster", [_widest(["person", *view.layout.people]), *widths])
-    first_busy = min(
-        (span[0] for row in view.rows if (span := row.span(view.positions))), default=0
-    )
     if view.is_timeline:
+        starts = (shift.start for row in view.rows for shift in row.shifts(view.positions))
+        first_busy = min(starts, default=0)
         roster.sheet.sheet_view.pane.topLeftCell = f"{get_column_letter(first_busy + 2)}2"
     cells = {
         symbol: roster.cell(

@@ -44,6 +44,16 @@ def test_a_timeline_fits_and_gives_clock_times(shown, shop_day, width):
         )
 
 
+def test_nights_are_cut_at_midnight(shown, tmp_path):
+    (tmp_path / "nights.roster").write_text(
+        'horizon 2 days step 1h\nactivities watch\nstaff "Ana"\n'
+        "each follows rest{22} watch{8} rest{16} watch{2}\n"
+    )
+    lines = shown(cfgdsl.load(tmp_path / "nights.roster").solve(), COLUMNS=80).splitlines()
+    times = [line.split()[1] for line in lines if line.startswith("Ana")]
+    assert times == ["22:00-24:00", "00:00-06:00", "22:00-24:00"]
+
+
 def test_no_color_is_respected(shown, ward):
     assert "\x1b[" in shown(ward[1], FORCE_COLOR=1, TERM="xterm")
     assert "\x1b" not in shown(ward[1], FORCE_COLOR=1, TERM="xterm", NO_COLOR=1)
