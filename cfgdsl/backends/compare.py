@@ -75,8 +75,10 @@ def _named(models: Model | Iterable[Model] | Mapping[str, Model]) -> Mapping[str
     if not isinstance(models, Mapping):
         listed = models if isinstance(models, Iterable) else [models]
         models = {f"model {number}": model for number, model in enumerate(listed, 1)}
-    if not all(isinstance(model, Model) for model in models.values()):
-        raise InputError("compare takes Models", remedy="Read a file with cfgdsl.load(path).")
+    if not models or not all(isinstance(model, Model) for model in models.values()):
+        raise InputError(
+            "compare takes one Model or more", remedy="Read a file with cfgdsl.load(path)."
+        )
     return models
 
 

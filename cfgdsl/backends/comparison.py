@@ -37,8 +37,7 @@ class Comparison:
             csv.writer(text, lineterminator="\n").writerows([headings, *lines])
             return text.getvalue().rstrip("\n")
         align = ["right" if heading in _FIGURES else "left" for heading in headings]
-        style = _STYLES[format]
-        return tabulate(lines, headings, style, disable_numparse=True, colalign=lines and align)
+        return tabulate(lines, headings, _STYLES[format], disable_numparse=True, colalign=align)
 
     def __str__(self) -> str:
         return "\n".join(

@@ -31,6 +31,6 @@ def command(
     if count.words is None:
         click.echo(
             "The words are too varied to count within the limit, and may be fewer than the "
-            f"derivations. To try harder, raise the environment variable {limits.DIAGRAM.variable}.",
+            f"derivations. The environment variable {limits.DIAGRAM.variable} raises it.",
             err=True,
         )

@@ -1,5 +1,6 @@
 """A grammar constraint in a flat model: as a decision diagram, or as an AND/OR decomposition."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
@@ -93,10 +94,10 @@ def _follow_diagram(
         for variable, choices in zip(flat.without_repeats(row), costs, strict=True):
             scope.append(variable)
             if len(choices) > 1:
-                scope.append(flat.variable("cost", choices))
-                terms.append(Term(scope[-1], 1))
+                scope.append(flat.variable("cost", range(len(choices))))
+                terms.append(Term(scope[-1], choices.step))
         scopes.append(scope)
-        sums.append(Sum(tuple(terms), sum(each[0] for each in costs if len(each) == 1)))
+        sums.append(Sum(tuple(terms), sum(choices[0] for choices in costs)))
     if len(scopes[0]) == 1:
         for (variable,) in scopes:
             flat.restrict(variable, (label for _, label, _ in arcs))
@@ -131,10 +132,10 @@ def _within(
     return layers
 
 
-def _labelled_arcs(layers: list[_Layer]) -> tuple[list[tuple[int, int, int]], list[list[int]]]:
-    """The arcs, with a layer more wherever costs differ, and the costs at each position."""
+def _labelled_arcs(layers: list[_Layer]) -> tuple[list[tuple[int, int, int]], list[range]]:
+    """The arcs, with a layer more wherever costs differ. Its labels index a range of costs."""
     labelled: list[tuple[int, int, int]] = []
-    costs = [sorted({cost for arcs in layer for _, cost, _ in arcs}) for layer in layers]
+    costs = [_spanning({cost for arcs in layer for _, cost, _ in arcs}) for layer in layers]
     unused = max(layers[0].values()) + 1
     for layer, choices in zip(layers, costs, strict=True):
         between: dict[tuple[int, int], int] = {}
@@ -143,6 +144,11 @@ def _labelled_arcs(layers: list[_Layer]) -> tuple[list[tuple[int, int, int]], li
                 if len(choices) > 1:
                     target = between.setdefault((cost, target), unused + len(between))
                 labelled.append((state, value, target))
-        labelled += [(state, cost, target) for (cost, target), state in between.items()]
+        labelled += [(state, choices.index(cost), to) for (cost, to), state in between.items()]
         unused += len(between)
     return labelled, costs
+
+
+def _spanning(costs: set[int]) -> range:
+    least = min(costs)
+    return range(least, max(costs) + 1, math.gcd(*(cost - least for cost in costs)) or 1)

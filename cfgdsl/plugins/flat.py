@@ -208,7 +208,7 @@ class Flat:
                     known.setdefault(target, (max if largest else min)(known[v] for v in operands))
                 case Paths():
                     _follow(constraint, known)
-        return [known[variable] for variable in range(len(self.domains))]
+        return [known.get(variable, domain[0]) for variable, domain in enumerate(self.domains)]
 
 
 def itself(variable: int) -> Sum:

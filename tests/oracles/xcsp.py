@@ -9,7 +9,7 @@ from cfgdsl.backends.xcsp.java import java_command
 def run_jar(solver, *arguments):
     java, *options = java_command(solver)
     command = [java, "-XX:TieredStopAtLevel=1", *options, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, check=True, timeout=600).stdout
+    return subprocess.run(command, capture_output=True, text=True, check=True, timeout=300).stdout
 
 
 def every_instantiation(path):

@@ -100,7 +100,7 @@ class Reader:
         return (pair for pair in pairs if pair[0] != _ADDED)
 
     def _variables(self, reference: str) -> list[int] | None:
-        """The variables of `x[2][]` or `x[0..3]`; None for a whole array that is not the model's."""
+        """The variables of `x[2][]` or `x[0..3]`; None for a whole array of added ones."""
         found = _REFERENCE.fullmatch(reference)
         if not found:
             raise InputError(f"'{reference[:40]}' in the list is not a variable")

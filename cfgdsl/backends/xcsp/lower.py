@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cfgdsl.backends.xcsp.quirks import suit_the_solvers
 from cfgdsl.errors import InputError
 from cfgdsl.model.problem import (
     ITSELF,
@@ -30,7 +31,6 @@ from cfgdsl.plugins.flat import (
     Total,
     Tuples,
     itself,
-    scope_of,
 )
 
 # Both solvers hold values in 32 bits, and keep the last few for infinity.
@@ -58,7 +58,7 @@ def lower(problem: Problem, encoding: Encoding) -> tuple[Flat, Sum]:
             costs += _post(flat, constraint)
     flat.note("")
     cost = _objective(flat, costs) if problem.has_objective else Sum()
-    _mention_every_variable(flat)
+    suit_the_solvers(flat)
     _check_sizes(flat, cost)
     return flat, cost
 
@@ -182,16 +182,6 @@ def _objective(flat: Flat, costs: list[Sum]) -> Sum:
     if cost.constant or not cost.terms:
         return Sum((*cost.terms, Term(flat.total(Sum(constant=cost.constant), "constant"), 1)))
     return cost
-
-
-def _mention_every_variable(flat: Flat) -> None:
-    """Solvers leave a variable without a constraint out of their answer, or refuse the file."""
-    if not flat.domains:
-        flat.variable("unused", range(1))
-    mentioned = {variable for each in flat.constraints for variable in scope_of(each)}
-    for variable, domain in enumerate(flat.domains):
-        if variable not in mentioned:
-            flat.constraints.append(Bounded((Term(variable, 1),), domain[0], None))
 
 
 def _check_sizes(flat: Flat, cost: Sum) -> None:

@@ -10,14 +10,16 @@ import numpy as np
 from cfgdsl.model.problem import Block, Problem
 from cfgdsl.plugins.flat import Flat
 
-_KEYWORDS = frozenset(
-    ["abs", "acos", "add", "and", "asin", "atan", "card", "convex", "cos", "cosh", "diff", "disjoint", "dist", "div", "eq", "exp", "false", "fdiv", "fmod", "ge", "gt", "hull", "if", "iff", "imp", "in", "inter", "le", "ln", "log", "lt", "max", "min", "mod", "mul", "ne", "neg", "not", "notin", "nroot", "or", "pow", "sdiff", "set", "sin", "sinh", "sqr", "sqrt", "sub", "subseq", "subset", "supseq", "superset", "tan", "tanh", "true", "union", "xor"]
-)
+_KEYWORDS = """
+    abs acos add and asin atan card convex cos cosh diff disjoint dist div eq exp false fdiv fmod ge
+    gt hull if iff imp in inter le ln log lt max min mod mul ne neg not notin nroot or pow sdiff set
+    sin sinh sqr sqrt sub subseq subset supseq superset tan tanh true union xor
+"""
 
 
 def identifiers(names: Iterable[str]) -> list[str]:
     """For each name the nearest that XCSP3 allows, different from those before it."""
-    taken = set(_KEYWORDS)
+    taken = set(_KEYWORDS.split())
     chosen = []
     for name in names:
         letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()

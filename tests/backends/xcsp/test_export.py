@@ -1,7 +1,9 @@
 import json
 import os
+import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -9,8 +11,9 @@ import pytest
 import cfgdsl
 from cfgdsl.backends.xcsp import read_instantiation
 from cfgdsl.backends.xcsp.names import identifiers
-from tests.oracles.xcsp import checker_accepts
+from tests.oracles.xcsp import checker_accepts, run_jar
 
+EXAMPLES = sorted((Path(__file__).parents[3] / "examples").glob("*.roster"))
 NAMES = ["<b>Ana</b>", "--", 'O\'Neil & "Jo"', "]]>", "Zoë", "bell\a"]
 
 
@@ -101,6 +104,16 @@ def test_a_native_roster_goes_out_to_the_solution_checker_and_comes_back(cli, ro
     bad.write_text(f"{head}<values> {'1 ' * 20}{' '.join(values.split()[20:])}")
     assert not checker_accepts(model, bad)
     assert cli("verify", ward, bad).exit_code == 1
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
+def test_both_solvers_load_the_export_of_each_example(example, tmp_path):
+    path = tmp_path / "model.xml"
+    cfgdsl.load(example).export(path)
+    ace = run_jar("ace", "main.Head", path, "-npc", "-ev", "-prepro=false", "-search=false")
+    assert re.search("way:(min|max)", ace) and "ERROR" not in ace
+    choco = run_jar("choco", "org.chocosolver.parser.xcsp.ChocoXCSP", path, "-f", "-limit=[1s]")
+    assert re.search("^s (UNKNOWN|SATISFIABLE|OPTIMUM)", choco, re.MULTILINE)
 
 
 def test_export_does_not_overwrite_its_input(cli, tmp_path):
