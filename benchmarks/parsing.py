@@ -15,7 +15,7 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from harness import SHARED, Table
+from harness import SHARED, Table, show
 
 from cfgdsl import Grammar
 
@@ -74,9 +74,9 @@ def compare_parsers(limit: float) -> None:
     for name in PEERS:
         loading, theirs, found = run_nltk(name, sentences, limit)
         agreed = sum(count == wanted for count, wanted in zip(found, listed, strict=False))
-        table.add(
-            name.removesuffix("ChartParser"), loading, theirs, len(found), agreed, theirs / ours
-        )
+        ratio = ("" if len(found) == len(listed) else "> ") + show(theirs / ours)
+        short_name = name.removesuffix("ChartParser").replace("LeftCorner", "LC")
+        table.add(short_name, loading, theirs, len(found), agreed, ratio)
     if right < len(listed):
         sys.exit("WRONG ANSWERS: some counts are not the listed ones.")
 
