@@ -1,6 +1,7 @@
 """A dive: take the master's words one by one, and undo a choice that leads nowhere."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,11 +10,12 @@ from cfgdsl.backends.native.price.flows import TOLERANCE, Flows, is_fractional
 from cfgdsl.backends.native.price.generation import Generator
 
 _ALTERNATIVES = 2
+_UNDOS = 6
 
 
-def dive(generator: Generator, rng: np.random.Generator, undos: int) -> None:
-    """Go down to one whole solution that beats the cutoff, failing at most `undos` times."""
-    pending: list[tuple[list[Decision], float]] = [([], -math.inf)]
+def dive(generator: Generator, rng: np.random.Generator, start: Sequence[Decision] = ()) -> None:
+    """Go down to one whole solution that beats the cutoff, or give up after some failures."""
+    pending, undos = [(list(start), -math.inf)], _UNDOS
     while pending and undos >= 0:
         decisions, known = pending.pop()
         bound, optimum = generator.relax(decisions, known)

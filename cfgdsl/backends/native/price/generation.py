@@ -48,13 +48,23 @@ class Generator:
         self._best: _Round | None = None
         self._decisions: Sequence[Decision] | None = None
         self.rounds = 0
-        self.decide(())
+        self._decide(())
 
     @property
     def cutoff(self) -> float:
         return min(self.goal.cutoff, self.instance.ceiling)
 
-    def decide(self, decisions: Sequence[Decision]) -> None:
+    def proven(self, bound: float) -> float:
+        """A bound, rounded up; infinite if it shows that nothing beats the cutoff."""
+        rounded = self.instance.round_up(bound)
+        return rounded if rounded < self.cutoff else math.inf
+
+    @property
+    def link_duals(self) -> Floats | None:
+        """Those that gave the best bound under the decisions in force."""
+        return self._best.prices.links[: self.master.first_crew_row] if self._best else None
+
+    def _decide(self, decisions: Sequence[Decision]) -> None:
         if decisions is not self._decisions:
             self._decisions, self._best = decisions, None
             self.master.decide(decisions)
@@ -75,6 +85,12 @@ class Generator:
         self.master.add_columns(found.columns)
         return found.bound
 
+    def estimate(self, decisions: Sequence[Decision]) -> float:
+        """The master's value with no new columns, which is no bound."""
+        self._decisions = None
+        self.master.decide(decisions)
+        return self.master.solve(self.goal.is_over).value
+
     def relax(self, decisions: Sequence[Decision], bound: float = -math.inf) -> Relaxed:
         *_, last = self.rounds_of(decisions, bound, 0)
         return last
@@ -87,7 +103,7 @@ class Generator:
         Only the last result may have an optimum; those before it report the bound so far.
         """
         master, round_up = self.master, self.instance.round_up
-        self.decide(decisions)
+        self._decide(decisions)
         while True:
             optimum = master.solve(self.goal.is_over)
             artificial = master.artificial_share(optimum)

@@ -68,6 +68,14 @@ def cheapest_within(
     return Found(max(bound, exact.bound), exact.price)
 
 
+def relaxed_prices(graph: RowGraph, prices: Floats, limits: RowLimits, slots: int) -> Floats:
+    """Prices under which the cheapest words of the graph come near to meeting the limits."""
+    tuning = tuning_of(limits)
+    tuning.steps[:] = 1.0
+    _tune(graph, prices, tuning, _FIRST_PASSES, np.inf, np.empty(slots, dtype=np.int32))
+    return _relax(limits, tuning.multipliers, prices)[0]
+
+
 @inlined
 def _sides(limits: RowLimits, k: int) -> Sides:
     return Sides(limits.sides[k, 0], limits.sides[k, 1], limits.sides[k, 2], limits.sides[k, 3])

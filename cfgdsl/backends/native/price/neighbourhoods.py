@@ -16,7 +16,6 @@ from cfgdsl.backends.native.price.instance import Instance
 from cfgdsl.backends.native.price.lp import StoppedError, UnsolvedError
 from cfgdsl.backends.native.price.subproblem import Freed, Subproblem
 
-_UNDOS = 6
 _FIRST_CELLS = 400
 _MEMORY = 0.9
 
@@ -50,7 +49,7 @@ class Neighbourhoods:
         part = Subproblem(self._instance, base, cost, kind.free(kind.share), self._incumbent)
         part.deadline = stopwatch.now() + 4 * wanted
         with suppress(StoppedError, UnsolvedError):
-            dive(Generator(part.instance, part), self._rng, _UNDOS)
+            dive(Generator(part.instance, part), self._rng)
 
         seconds, has_won = stopwatch.now() - started, part.cutoff < cost
         kind.wins = _MEMORY * kind.wins + has_won

@@ -8,6 +8,8 @@ from contextlib import suppress
 import numpy as np
 
 from cfgdsl import stopwatch
+from cfgdsl.arrays import Floats
+from cfgdsl.backends.native.price.cores import core_of
 from cfgdsl.backends.native.price.generation import Generator
 from cfgdsl.backends.native.price.incumbent import Incumbent
 from cfgdsl.backends.native.price.instance import Instance
@@ -19,7 +21,9 @@ from cfgdsl.backends.run import Run
 
 Work = Iterator[None]  # yields between steps, so that one thread can take turns at several
 
-_FIRST_SWEEPS = 30
+_FIRST_PATIENCE = 8
+_CORE_SHARE, _CORE_RANGE = 0.03, 15  # a core has from 3% to 45% of the arcs
+_CORE_CYCLES = 2
 _LINKS_IN_A_SECOND = 700  # the root takes about (links / this)² seconds to be worth its time
 _UNSHARED_SECONDS = 8  # beside other threads, the proof has its own for this long
 
@@ -28,6 +32,7 @@ class Portfolio:
     def __init__(self, instance: Instance, incumbent: Incumbent, run: Run) -> None:
         self._instance, self._incumbent, self._run = instance, incumbent, run
         self._started = run.seconds
+        self._duals: Floats | None = None  # the best yet for the links, before any branching
         self._seeds = np.random.SeedSequence(run.options.seed)
 
     def solve(self) -> None:
@@ -63,7 +68,8 @@ class Portfolio:
         while True:
             yield from self._cycle(repair, rng)
             bound = max(bound, generator.bound_from(repair.duals))
-            self._run.raise_bound(self._instance.round_up(min(bound, generator.cutoff - self._instance.step)))
+            self._duals = generator.link_duals
+            self._run.raise_bound(generator.proven(bound))
             if self._seconds >= (len(self._instance.links.low) / _LINKS_IN_A_SECOND) ** 2:
                 break
         if solution := repair.solution:
@@ -72,7 +78,8 @@ class Portfolio:
         for _ in proof:
             yield
             if self._seconds >= unshared_seconds:
-                yield from _in_turns(proof, self._improve(rng, repair))
+                break
+        yield from _in_turns((proof, 1), (self._improve(rng, repair), 1))
 
     def _prove(self, generator: Generator, bound: float, rng: np.random.Generator) -> Work:
         run, tree = self._run, Tree(generator, rng)
@@ -80,7 +87,9 @@ class Portfolio:
         for bound_now in tree.bounds(bound):
             if tree.nodes > limit:
                 return
-            run.raise_bound(bound_now)
+            if tree.nodes == 1:
+                self._duals = generator.link_duals
+            run.raise_bound(generator.proven(bound_now))
             run.stats.update(nodes=tree.nodes, fails=tree.fails)
             yield
 
@@ -92,19 +101,35 @@ class Portfolio:
     def _cycle(self, repair: Repair, rng: np.random.Generator) -> Work:
         """Cycles grow with the time spent, but not past the time that is left."""
         sweep = max(repair.sweep_seconds, 1e-5)
-        wanted = max(_FIRST_SWEEPS, rng.uniform(0.1, 0.4) * self._seconds / sweep)
-        return repair.cycle(int(max(min(wanted, 0.4 * self._run.seconds_left / sweep), 2)))
+        wanted = _FIRST_PATIENCE + 0.08 * rng.random() ** 2 * self._seconds / sweep
+        return repair.cycle(max(min(wanted, 0.15 * self._run.seconds_left / sweep), 0.5))
 
     def _improve(self, rng: np.random.Generator, repair: Repair | None = None) -> Work:
         repair = repair or self._repair(rng)
         yield from self._cycle(repair, rng)
         while self._incumbent.best is None:
             yield from self._cycle(repair, rng)
-        yield from _in_turns(self._repairs(repair, rng), self._neighbours(rng))
+        yield from _in_turns(
+            (self._repairs(repair, rng), 1),
+            (self._core_repairs(repair, rng), 3),
+            (self._neighbours(rng), 2),
+        )
 
     def _repairs(self, repair: Repair, rng: np.random.Generator) -> Work:
         while True:
             yield from self._cycle(repair, rng)
+
+    def _core_repairs(self, repair: Repair, rng: np.random.Generator) -> Work:
+        instance, incumbent = self._instance, self._incumbent
+        while True:
+            if self._duals is None or incumbent.best is None:
+                yield from self._cycle(repair, rng)
+                continue
+            share, known = _CORE_SHARE * _CORE_RANGE ** rng.random(), incumbent.best[0]
+            core = core_of(instance, self._duals, share, known, incumbent.is_over)
+            narrow = repair.on(core, self._duals, known)
+            for _ in range(_CORE_CYCLES):
+                yield from self._cycle(narrow, rng)
 
     def _neighbours(self, rng: np.random.Generator) -> Work:
         neighbourhoods = Neighbourhoods(self._instance, self._incumbent, rng)
@@ -113,14 +138,15 @@ class Portfolio:
             yield
 
 
-def _in_turns(*works: Work) -> Work:
-    """Give the next step to whichever has had the least time, until one of them ends."""
-    seconds = [0.0] * len(works)
+def _in_turns(*shares: tuple[Work, float]) -> Work:
+    """Give the next step to whichever work is furthest behind its share, until one of them ends."""
+    spent = [0.0] * len(shares)
     while True:
-        turn, started = seconds.index(min(seconds)), stopwatch.now()
+        turn, started = spent.index(min(spent)), stopwatch.now()
+        work, share = shares[turn]
         try:
-            next(works[turn])
+            next(work)
         except StopIteration:
             return
-        seconds[turn] += stopwatch.now() - started
+        spent[turn] += (stopwatch.now() - started) / share
         yield

@@ -18,8 +18,8 @@ from cfgdsl.backends.native.price.sweeps import NO_WORD, CrewData, LinkState, Ro
 _NOISE = 0.02  # like every stiffness here, in units of the instance's usual small cost
 _ARCS_A_CALL = 5_000_000  # about a hundredth of a second between looks at the clock
 _ARCS_A_LIMITED_SLOT = 10_000
-_STAGES = 40
-_QUENCH_STAGES = 30
+_STAGES = 10  # in which the stiffness doubles
+_HOPELESS = 64  # a roster that still moves at this many times its usual freezing point never stops
 _TOLERANCE = 1e-4
 
 
@@ -45,7 +45,8 @@ class Repair:
         self._unit = float(np.quantile(instance.unit_costs, 0.25, method="lower"))
         self._noise = rng.random(2 * max(len(crew.costs) for crew in crews)) * self._unit * _NOISE
         self._visits_a_call = max(1, int(_ARCS_A_CALL / np.mean([*map(_work, crews)])))
-        self._best_stiffness = 0.5 * math.sqrt(instance.unit_costs.max() / self._unit)
+        self._cost_range = float(instance.unit_costs.max()) / self._unit
+        self._freezing = 0.7 * math.sqrt(self._cost_range)  # where the last cycles came to rest
         self.sweep_seconds = 0.0
         self.duals = -multipliers  # averaged over the last cycle, they are a guess at the best
 
@@ -68,52 +69,56 @@ class Repair:
                 line[: len(word)] = word
             self._links.sums[:] = self._instance.sums(hint)
             self._links.levels[:] = hint.integers
-        self._sweep(1, self._best_stiffness * (100 if hint else 1), 0.0, math.inf)
+        self._sweep(1, self._freezing * (_HOPELESS if hint else 1), 0.0)
 
-    def cycle(self, count: int) -> Iterator[None]:
-        """Melt, stiffen over `count` sweeps, then quench. The ramp centres on where it did best."""
-        rate, reach = self._rng.uniform(0.15, 0.7), self._rng.uniform(3, 8)
-        middle, stages = self._best_stiffness, min(count, _STAGES)
-        best, best_at, duals = math.inf, middle, []
-        for stiffness in np.geomspace(middle / reach, middle * 3, stages).tolist():
-            if (cost := self._sweep(count // stages, stiffness, rate, best)) < best:
-                best, best_at = cost, stiffness
-            duals.append(-self._links.multipliers)
+    def on(self, core: Instance, duals: Floats, hint: Solution) -> "Repair":
+        """A repair of the same instance with fewer arcs, which starts from what this one knows."""
+        repair = Repair(core, self._goal, self._rng)
+        repair._freezing, repair._links.multipliers[:] = self._freezing, -duals
+        repair.start(hint)
+        return repair
+
+    def cycle(self, patience: float) -> Iterator[None]:
+        """Melt the roster, then stiffen until it freezes, twofold every `patience` sweeps."""
+        rate = _between(self._rng, 0.15, 0.6)
+        stiffness = self._freezing / _between(self._rng, 2, 5 * self._cost_range**0.25)
+        costs, duals = [math.inf] * 2, []
+        molten = self._links.multipliers.copy()
+        while stiffness < _HOPELESS * self._freezing:
+            pace = patience if stiffness < 2 * self._freezing else min(patience / 6, 20)
+            count = math.ceil(pace / _STAGES)
+            costs.append(self._sweep(count, stiffness, rate))
+            if stiffness < self._freezing:
+                molten = self._links.multipliers.copy()
+                duals.append(-molten)
             yield
-        self.duals = np.mean(duals[stages // 4 : stages // 2 + 1], axis=0)
-        ramped = self._links.multipliers.copy()
-        for stage in range(_QUENCH_STAGES):
-            stiffness = middle * 6 * 2**stage
-            cost = self._sweep(1 + count // 100, stiffness, 0.1, best)
-            if cost == best < math.inf and stage:
+            if costs[-3] == costs[-2] == costs[-1] < math.inf:
                 break
-            if cost < best:
-                best, best_at = cost, middle * 4
-            yield
-        self._links.multipliers[:] = ramped
-        self._best_stiffness = middle ** (2 / 3) * best_at ** (1 / 3)
+            stiffness *= 2 ** min(count / pace, 2)
+        self.duals = np.mean(duals[len(duals) // 4 :], axis=0)
+        self._links.multipliers[:] = molten
+        seen = np.clip(stiffness, self._freezing / 4, self._freezing * 4)
+        self._freezing = min(math.sqrt(self._freezing * seen), math.sqrt(self._cost_range))
 
-    def _sweep(self, count: int, stiffness: float, rate: float, best: float) -> float:
-        """Make some sweeps, and give the least true cost that one ended at, if under `best`."""
+    def _sweep(self, count: int, stiffness: float, rate: float) -> float:
+        """Make some sweeps, offer what is better than the best, and give the last true cost."""
         setting = Setting(stiffness * self._unit, rate, self._noise, 0)
         state, rows = (*self._crews, self._rows, self._links), np.arange(len(self._rows.crew))
         started, left = stopwatch.now(), count
         while left > 0:
+            cutoff = self._goal.cutoff - self._instance.constant - _TOLERANCE
             visits = self._visits(rows, min(left, max(self._visits_a_call // len(rows), 1)))
             if len(rows) > self._visits_a_call or np.isinf(self._rows.costs).any():
                 self._answer_slowly(visits[0], setting)
                 done, cost = 1, sweeps.settle(self._rows, self._links, setting)
             else:
                 self._check_clock()
-                done, cost = sweeps.sweep_until(*state, setting, visits, best - _TOLERANCE)
+                done, cost = sweeps.sweep_until(*state, setting, visits, cutoff)
             left -= done
-            if cost < best - _TOLERANCE:
-                best = cost
-                is_better = cost + self._instance.constant < self._goal.cutoff - _TOLERANCE
-                if is_better and (solution := self.solution):
-                    self._goal.offer(solution)
+            if cost < cutoff and (solution := self.solution):
+                self._goal.offer(solution)
         self.sweep_seconds = (stopwatch.now() - started) / count
-        return best
+        return float(np.rint(cost))
 
     def _visits(self, rows: Longs, count: int) -> Ints:
         order = self._rng.permuted(np.tile(rows, (count, 1)), axis=1)
@@ -133,6 +138,10 @@ class Repair:
     def _check_clock(self) -> None:
         if self._goal.is_over():
             raise StoppedError
+
+
+def _between(rng: np.random.Generator, low: float, high: float) -> float:
+    return math.exp(rng.uniform(math.log(low), math.log(high)))
 
 
 def _work(crew: Crew) -> int:

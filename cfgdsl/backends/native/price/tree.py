@@ -10,11 +10,14 @@ import numpy as np
 
 from cfgdsl.backends.native.price.branching import Brancher
 from cfgdsl.backends.native.price.decisions import Decision
+from cfgdsl.backends.native.price.dive import dive
 from cfgdsl.backends.native.price.flows import Flows
 from cfgdsl.backends.native.price.generation import Generator, Relaxed
 from cfgdsl.backends.native.price.limited import MOST_CARE
 from cfgdsl.backends.native.price.lp import UnsolvedError
 from cfgdsl.backends.native.price.splits import Split
+
+_FIRST_DIVE = 40  # most small trees end before this many nodes
 
 
 class Node(NamedTuple):
@@ -28,7 +31,8 @@ class Node(NamedTuple):
 
 class Tree:
     def __init__(self, generator: Generator, rng: np.random.Generator) -> None:
-        self._generator = generator
+        self._generator, self._rng = generator, rng
+        self._next_dive = _FIRST_DIVE
         self._brancher = Brancher(generator, rng)
         self._open: list[tuple[float, int, Node]] = []
         self._newest_first = itertools.count(0, -1)
@@ -45,10 +49,12 @@ class Tree:
                 continue
             self.nodes += 1
             for relaxed in generator.rounds_of(node.decisions, node.bound, node.care):
-                least = round_up(min(relaxed.bound, self._open[0][0] if self._open else math.inf))
-                yield least if least < generator.cutoff else math.inf
+                yield min(relaxed.bound, self._open[0][0] if self._open else math.inf)
             node = self._branch(node, relaxed)
             self.fails += node is None
+            if node and self.nodes >= self._next_dive:
+                self._next_dive *= 2
+                dive(generator, self._rng, node.decisions)
         yield math.inf
 
     def _branch(self, node: Node, relaxed: Relaxed) -> Node | None:
