@@ -12,6 +12,7 @@ from cfgdsl.roster.syntax import Statement
 from cfgdsl.roster.tables.wishes import Wish, read_wishes
 
 _HARD = ("hard", "must", "fixed")
+_MOST_DAYS_APART = 400  # more days than this share one constraint
 
 
 def add_assignment(scene: Scene, statement: Statement) -> None:
@@ -62,10 +63,12 @@ def _assign(
     """One constraint a day, so that a breach has its date. A weight is for each position."""
     if weight == 0 or (is_against and not symbols):
         return
-    stretches = [list(range(scene.horizon.size))]
+    stretches: list[Sequence[int]] = [range(scene.horizon.size)]
     if positions is not None:
         by_day = itertools.groupby(positions, lambda position: position // scene.horizon.per_day)
         stretches = [list(stretch) for _, stretch in by_day]
+        if len(stretches) > _MOST_DAYS_APART:
+            stretches = [positions]
     for stretch in stretches:
         count = scene.row(person, stretch).count(symbols)
         place = replace(origin, person=person.name, positions=range(stretch[0], stretch[-1] + 1))

@@ -103,7 +103,9 @@ def read_horizon(statements: list[Statement], scope: Scope, file: str) -> Horizo
             return _checked(Horizon(int(match[1]), step=None), node)
     elif match := re.fullmatch(r"([0-9]+) (month|year)s?", single(extent).text, re.I):
         months = int(match[1]) * (12 if match[2].lower() == "year" else 1)
-        limits.HORIZON.check(months * 28 * MINUTES_PER_DAY // step, "this horizon", node.location)
+        limits.HORIZON.check(
+            months * 365 // 12 * MINUTES_PER_DAY // step, "this horizon", node.location
+        )
         minutes = _days_in_months(first_day, months, node) * MINUTES_PER_DAY
     else:
         minutes = single(extent).minutes()

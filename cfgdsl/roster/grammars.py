@@ -6,7 +6,8 @@ from collections.abc import Hashable
 from cfgdsl import files
 from cfgdsl.errors import InputError
 from cfgdsl.grammar.grammar import Grammar
-from cfgdsl.grammar.reader.source import Source
+from cfgdsl.grammar.reader.source import Parameter, Source
+from cfgdsl.grammar.reader.syntax import Members
 from cfgdsl.roster.declarations import Symbols
 from cfgdsl.roster.horizon import Horizon
 from cfgdsl.roster.library import Library
@@ -34,13 +35,16 @@ class Grammars:
         written: dict[str, Value] = {
             name: scope.names[key(name)] for name in source.parameters if key(name) in scope.names
         }
-        for name, value in (each.children for each in (arguments.children if arguments else ())):
-            written[name.text] = scope.value(value, self._symbols.names.all)
+        for argument in arguments.children if arguments else ():
+            written[argument[0].text] = scope.value(argument[1], self._symbols.names.all)
         parameters = {
             name: self._converted(value, stretch, _is_set(source, name))
             for name, value in written.items()
             if given(value) or _is_set(source, name)
         }
+        _refuse_blank_counts(source, scope, pattern)
+        for name in sorted(source.parameters.keys() - parameters.keys()):
+            self._refuse_stray_default(source.parameters[name], pattern)
         visible = {
             name: self._converted(scope.names[key(name)], stretch, False)
             for name in sorted(source.names.difference(source.parameters, self._symbols.names))
@@ -65,6 +69,17 @@ class Grammars:
         if statement.node.kind != "follows" or self._symbols.are_shifts:
             return False
         return self._is_undeclared or self._file_named(_pattern(statement), scope) is not None
+
+    def _refuse_stray_default(self, parameter: Parameter, pattern: Node) -> None:
+        """A default such as {till, floor} must not bring in `floor` as if it were a break."""
+        if isinstance(parameter.default, Members):
+            default = {symbol.value for symbol in parameter.default.symbols if symbol}
+            stray = sorted(default.difference(self._symbols.names))
+            if stray and not default.isdisjoint(self._symbols.duty):
+                raise pattern.error(
+                    f"the grammar's '{parameter.name}' has '{stray[0]}', which is not declared",
+                    f"Add ({parameter.name} = duty) after the grammar.",
+                )
 
     def _source(self, pattern: Node, scope: Scope) -> Source:
         file = self._file_named(pattern, scope)
@@ -143,3 +158,15 @@ def _pattern(statement: Statement) -> Node:
 
 def _is_set(source: Source, name: str) -> bool:
     return name in source.parameters and source.parameters[name].is_set
+
+
+def _refuse_blank_counts(source: Source, scope: Scope, pattern: Node) -> None:
+    """A blank cell can be an empty set, but not a number of repetitions."""
+    for name in source.names.difference(source.parameters):
+        value = scope.names.get(key(name))
+        in_braces = rf"\{{[^{{}}]*\b{re.escape(name)}\b"
+        if isinstance(value, Text) and not value.text and re.search(in_braces, source.listing.text):
+            raise value.error(
+                f"'{name}' is blank here, and the rule on line {pattern.location.line} needs it",
+                f"Fill it in, or give a default: 'param {name} = 5'.",
+            )

@@ -15,10 +15,9 @@ from cfgdsl.roster.grammars import Grammars
 from cfgdsl.roster.library import Library
 from cfgdsl.roster.scene import Scene
 from cfgdsl.roster.staff import Staff
-from cfgdsl.roster.syntax import Statement, of_kind, only, read_statements, unquoted
+from cfgdsl.roster.syntax import MOST_ERRORS, Statement, of_kind, only, read_statements, unquoted
 from cfgdsl.roster.values import Scope, Value
 
-_MOST_ERRORS = 50
 _RULES: Mapping[str, Callable[[Scene, Statement], None]] = {
     "follows": sequences.add_grammar,
     "forbids": sequences.add_pattern,
@@ -99,7 +98,7 @@ class _Loader:
         return scene.model
 
     def raise_errors(self) -> None:
-        errors = list({str(error): error for error in self._errors}.values())[:_MOST_ERRORS]
+        errors = list({str(error): error for error in self._errors}.values())[:MOST_ERRORS]
         errors.sort(key=lambda error: _place(error.location, self._file))
         if errors:
             raise errors[0] if len(errors) == 1 else InputErrors(errors)
@@ -111,7 +110,7 @@ class _Loader:
         except InputError as error:
             error.location = error.location or place
             self._errors += error.errors if isinstance(error, InputErrors) else [error]
-            if is_vital or isinstance(error, LimitError) or len(self._errors) >= _MOST_ERRORS:
+            if is_vital or isinstance(error, LimitError) or len(self._errors) >= MOST_ERRORS:
                 self.raise_errors()
 
     def _scene(self, declared: Scope) -> Scene:

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
+from cfgdsl import limits
 from cfgdsl.model.expressions import Expression
 from cfgdsl.model.problem import Origin
 from cfgdsl.roster.dates import SATURDAY
@@ -148,7 +151,11 @@ def stretches(
     chosen = scene.when(node, person.scope, lead=-(earliest // per_day))
     kept = None if chosen is None else set(chosen)
     previous = None
-    for window in _windows(scene, person, node):
+    windows = _windows(scene, person, node)
+    if looks_back:
+        terms = len(windows) * len(windows[0].positions) * len(measure.weights)
+        limits.UNROLLED.check(terms * len(scene.staff.people), "this limit", node.location)
+    for window in windows:
         positions = window.positions
         counted = list(positions)
         if measure.kind == "weekends":
@@ -168,6 +175,8 @@ def _windows(scene: Scene, person: Person, node: Node) -> list[Window]:
     if clause.kind == "per":
         if len(clause.children) > 2:
             raise clause.error("only a grammar can hold per working day", "Write 'per day'.")
+        if clause[1].text.lower() == "month":
+            return _months(scene, clause)
         length = per_day * (7 if clause[1].text.lower() == "week" else 1)
         starts = range(0, size, length)
         return [Window(range(at, min(at + length, size)), at + length <= size) for at in starts]
@@ -176,6 +185,19 @@ def _windows(scene: Scene, person: Person, node: Node) -> list[Window]:
     earliest = max(-(len(person.history) // stride) * stride, stride - length)
     starts = range(earliest, size - length + stride, stride) or range(earliest, earliest + 1)
     return [Window(range(at, min(at + length, size)), at + length <= size) for at in starts]
+
+
+def _months(scene: Scene, clause: Node) -> list[Window]:
+    horizon, first_day = scene.horizon, scene.horizon.first_day
+    if first_day is None:
+        raise clause.error("months need dates", "Give the horizon one, as in 'from 2027-01-01'.")
+    days = range(-31, horizon.days + 32)
+    firsts = [day * horizon.per_day for day in days if (first_day + timedelta(day)).day == 1]
+    return [
+        Window(range(max(start, 0), min(end, horizon.size)), start >= 0 and end <= horizon.size)
+        for start, end in pairwise(firsts)
+        if end > 0 and start < horizon.size
+    ]
 
 
 def _window_length(scene: Scene, text: Text) -> int:

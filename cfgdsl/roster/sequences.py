@@ -96,6 +96,8 @@ def _stretches(node: Node, horizon: Horizon) -> list[range]:
     if per is None:
         return [range(horizon.size)]
     unit = per.children[-1].text.lower()
+    if unit == "month":
+        raise per.error("a grammar cannot hold per month", "Use 'per day' or 'per week'.")
     length = horizon.per_day * (7 if unit == "week" else 1)
     if horizon.size % length:
         raise per.error(f"the horizon is not a whole number of {unit}s", "Lengthen or shorten it.")

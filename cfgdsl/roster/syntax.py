@@ -10,7 +10,7 @@ from importlib import resources
 import lark
 
 from cfgdsl import stopwatch, units
-from cfgdsl.errors import InputError, Location, suggest
+from cfgdsl.errors import InputError, InputErrors, Location, suggest
 
 _CODE = re.compile(r"""(?:"[^"]*"|'[^']*'|“[^”]*”|[^#])*+""")
 _CLAUSE = re.compile(
@@ -41,6 +41,7 @@ _TERMINAL_NAMES = {
     "PATTERN": "a pattern",
     "$END": "the end of the line",
 }
+MOST_ERRORS = 50
 _MOST_CHOICES_SHOWN = 12
 # Lark compiles each state's lexer on first use; parsing these finishes building the usual ones.
 _COMMONEST = (
@@ -103,6 +104,8 @@ def read_statements(text: str, file: str, errors: list[InputError]) -> list[Stat
     lines = text.split("\n")
     statements = []
     for head, block in _split(lines):
+        if len(errors) >= MOST_ERRORS:
+            raise InputErrors(errors)
         try:
             statements += _unfolded(_Passage(file, lines, head).statement(block))
         except InputError as error:

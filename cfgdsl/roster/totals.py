@@ -3,7 +3,6 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from cfgdsl import limits
 from cfgdsl.model.expressions import Expression
 from cfgdsl.model.problem import Origin
 from cfgdsl.roster.measures import Measure, read_bounds, read_measure, stretches
@@ -42,10 +41,7 @@ def _add_limit(scene: Scene, person: Person, limit: Node, origin: Origin) -> Non
     under = _per_unit(weight_of(limit, person.scope, "under", "weight"), measure)
     over = _per_unit(weight_of(limit, person.scope, "over", "weight"), measure)
     origin = replace(origin, subject=measure.subject, unit=measure.shown_unit)
-    terms = 0
     for window, positions in stretches(scene, person, limit, measure):
-        terms += len(positions) * len(measure.weights)
-        limits.UNROLLED.check(terms * len(scene.staff.people), "this limit", limit.location)
         total, past, room = measure.total(scene, person, positions, origin)
         floor = max(_NOTHING, low - past) if low and window.is_whole else _NOTHING
         ceiling = None if high is None else high - past

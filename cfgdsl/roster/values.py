@@ -163,7 +163,7 @@ def from_setting(name: str, setting: object) -> Value:
         if isinstance(item, os.PathLike):
             return Text(os.fsdecode(item), location)
         if isinstance(item, Real):
-            return Text(f"{float(item) if -1e300 < item < 1e300 else math.inf:.12g}", location)
+            return Text(f"{float(item) if abs(item) < 1e300 else math.inf:.12g}", location)
         if isinstance(item, str | datetime.date):
             return Text(str(item).strip(), location)
         raise InputError(

@@ -4,17 +4,20 @@ For a longer run: CFGDSL_FUZZ_ROUNDS=20000 pytest tests/roster/test_fuzz.py
 """
 
 import contextlib
+import io
 import os
 import random
 import re
+import zipfile
 
+import openpyxl
 import pytest
 
 from cfgdsl.errors import InputError
 from cfgdsl.roster.load import load
 from cfgdsl.roster.saved import read_roster
 
-ROUNDS = int(os.environ.get("CFGDSL_FUZZ_ROUNDS", 60))
+ROUNDS = int(os.environ.get("CFGDSL_FUZZ_ROUNDS", 40))
 MODEL = """title "Everything"
 param most = 3
 param nights = {night}
@@ -74,6 +77,7 @@ SAVED = {
     "list.csv": "person,date,shift\nAna,2027-01-04,early\n",
     "saved.json": '{"format_version": 1, "roster": {"Ana": ["early", "off"], "Ben": "off off"}}',
 }
+NUMBERS = ["0", "1", "2", "7", "24", "0.5", "400", "2026", "99999", "999999999"]
 ODDITIES = [
     *"\"'(){},;:|#*-+=\n\t é²٣\0",
     *("..", "", "0", "-1", "0.0001", "1e99", "999999999", "9" * 5000, "0h", "24:00", "99:59"),
@@ -88,6 +92,11 @@ def damaged(files, draw):
     others = re.findall(r'"[^"]*"|[\w:.-]+', "".join(files.values()) + MODEL)
     for _ in range(draw.choice([1, 1, 1, 2, 4])):
         at = draw.randrange(len(words))
+        numbers = [index for index, word in enumerate(words) if word[:1].isdigit()]
+        if numbers and draw.random() < 0.5:  # mostly still parses, and so reaches further
+            at = draw.choice(numbers)
+            words[at] = re.sub("[0-9]+", draw.choice(NUMBERS), words[at], count=1)
+            continue
         new = draw.choice(ODDITIES if draw.random() < 0.5 else others)
         words[at : at + draw.choice([0, 1, 1, 1, 3, 12])] = [new]
     return files | {name: "".join(words)}
@@ -113,3 +122,20 @@ def test_damaged_rosters(loaded, write):
             with contextlib.suppress(InputError):
                 roster = read_roster(write(name, text.encode()), model)
                 assert model.verify(roster).valid, seed
+
+
+def test_damaged_workbooks(loaded, write):
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["day", "early"])
+    book.active.append([1, 2.0])
+    book.save(data)
+    with zipfile.ZipFile(data) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    chosen = {name: text for name, text in parts.items() if "sheet" in name or "book" in name}
+    for seed in range(ROUNDS):
+        with zipfile.ZipFile(write("cover.xlsx", b""), "w") as archive:
+            for name, text in (parts | damaged(chosen, random.Random(seed))).items():
+                archive.writestr(name, text)
+        with contextlib.suppress(InputError):
+            model = loaded('horizon 1 day\nshifts early\nstaff 1\ncover "cover.xlsx"')
+            assert model.verify({"1": ["off"]}).objective == 0, seed

@@ -167,6 +167,31 @@ def test_mistakes(statement, message, loaded):
     assert message in str(raised.value)
 
 
+def test_limits_per_month_have_no_minimum_in_part_of_one(loaded):
+    model = loaded(
+        "horizon 2027-01-29 to 2027-03-02\nshifts a\nstaff 1\neach has a in 1..2 per month"
+    )
+    breaches = model.verify({"1": ["a"] * 3 + ["off"] * 30}).breaches
+    assert [each.when[4:14] for each in breaches] == ["2027-01-29", "2027-02-01"]
+
+
+def test_a_blank_count_names_its_cell(loaded):
+    with pytest.raises(InputError, match=r"staff.csv:3:2: 'most' is blank"):
+        loaded(WARD + "each forbids night{most}", {"staff.csv": "name,most\nAna,3\nBen,"})
+
+
+def test_a_file_that_is_no_model_is_given_up_on(loaded):
+    with pytest.raises(InputErrors) as raised:
+        loaded("some prose\n" * 100_000)
+    assert len(raised.value.errors) == 50
+
+
+def test_a_default_of_the_grammar_adds_no_activity(loaded, root):
+    shop = "horizon 1 day step 15min\nactivities till\n"
+    with pytest.raises(InputError, match=r"Add \(activity = duty\)"):
+        loaded(f'{shop}staff 1 follow "{root / "grammars/retail.cfg"}"')
+
+
 def test_a_block_always_has_sugar(loaded):
     model = loaded(WARD + "each follows:\n  row -> (duty{1,4} off+)* | off*", FILES)
     assert model.verify(idle(model)).valid

@@ -139,6 +139,11 @@ def test_a_shift_may_be_called_day():
     assert demand("shift,day 1,day 2\nday,3,0\nnight,1,0", JANUARY, ["day", "night"]) == expected
 
 
+def test_an_activity_may_have_the_name_of_a_heading():
+    found = demand("period,time,start,task\n1,08:00,2,0\n2,08:30,1,0\n3,09:00,0,1")
+    assert found == {"start": {16: 2, 17: 1}, "task": {18: 1}}
+
+
 def test_a_hole_in_a_regular_grid_needs_nobody():
     times = ("08:00", "08:30", "09:00", "09:30", "14:00", "14:30")
     found = demand("time,till\n" + "".join(f"{time},1\n" for time in times))

@@ -55,9 +55,7 @@ class Curve:
 def read_demand(sheet: Sheet, horizon: Horizon, symbols: Container[str]) -> list[Curve]:
     """A row for a date overrides one for its weekday, which overrides one for every day."""
     table = by_period(sheet)
-    is_long = any(heading in SYMBOL for heading in table.headings[table.turned :]) and not any(
-        name in symbols for name in table.grid[0] if key(name) in SYMBOL
-    )
+    is_long = _names_symbols_in_rows(table)
     columns = PeriodColumns(table, () if is_long else symbols)
     periods = columns.read(horizon)
     if not periods:
@@ -76,6 +74,15 @@ def read_need(cell: Text) -> Need:
     if low > high:
         raise cell.error(f"{cell} runs backwards", f"Write {high}..{low}.")
     return Need(low, high)
+
+
+def _names_symbols_in_rows(table: Table) -> bool:
+    """A lone column of numbers headed 'task' is the demand for something of that name."""
+    column = None if table.turned else table.column(*SYMBOL)
+    return column is not None and (
+        table.column(*_NEED, *_MIN, *_MAX) is not None
+        or any(table.grid[row][column][:1].isalpha() for row in table.rows)
+    )
 
 
 def _wide(

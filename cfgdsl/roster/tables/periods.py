@@ -80,7 +80,8 @@ class PeriodColumns:
     def __init__(self, table: Table, names: Container[str] = ()) -> None:
         self._table = table
         known = [at for at, heading in enumerate(table.headings) if heading in PERIOD]
-        self.columns = [at for at in known if table.grid[0][at] not in names] or known[:1] or [0]
+        others = [at for at in known if not (table.grid[0][at] in names or self._holds_amounts(at))]
+        self.columns = others or known[:1] or [0]
         if table.turned:
             self.columns = [0]
 
@@ -106,6 +107,17 @@ class PeriodColumns:
         texts = (text.text for ends in written for text in ends if text)
         reader = PeriodReader(horizon, texts)
         return [reader.read(*ends) for ends in written]
+
+    def _holds_amounts(self, column: int) -> bool:
+        """Numbers beside a time that do not count up: the demand for a job called 'start'."""
+        table = self._table
+        if "time" not in table.headings or table.headings[column] in ("time", *DAY):
+            return False
+        cells = [table.grid[row][column] for row in table.rows]
+        if not all(map(_NUMBER.fullmatch, cells)):
+            return False
+        numbers = list(map(float, cells))
+        return numbers != sorted(numbers) or len(set(numbers)) < 3
 
     def _texts(self, headings: tuple[str, ...], are_times: bool = False) -> list[Text]:
         table = self._table
