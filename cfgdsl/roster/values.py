@@ -1,5 +1,6 @@
 """The values that statements mention, looked up among the parameters and a person's columns."""
 
+import contextlib
 import datetime
 import math
 import os
@@ -163,7 +164,9 @@ def from_setting(name: str, setting: object) -> Value:
         if isinstance(item, os.PathLike):
             return Text(os.fsdecode(item), location)
         if isinstance(item, Real):
-            return Text(f"{float(item) if abs(item) < 1e300 else math.inf:.12g}", location)
+            with contextlib.suppress(OverflowError):
+                return Text(f"{float(item):.12g}", location)
+            raise InputError("this number is too large", location)
         if isinstance(item, str | datetime.date):
             return Text(str(item).strip(), location)
         raise InputError(
