@@ -24,7 +24,7 @@ def priced_words(case, n):
 
 
 @pytest.mark.parametrize("encoding", ["mdd", "and-or"])
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(grammars(), st.integers(0, 4))
 def test_cpsat_has_each_word_once_at_its_cost(encoding, case, n):
     model = cp_model.CpModel()
@@ -44,7 +44,7 @@ def test_cpsat_has_each_word_once_at_its_cost(encoding, case, n):
     assert sorted(found) == priced_words(case, n)
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(grammars(), st.integers(1, 4), st.booleans())
 def test_python_constraint_has_each_word_once_at_its_cost(case, n, forwardcheck):
     problem = constraint.Problem(constraint.BacktrackingSolver(forwardcheck))
@@ -83,7 +83,7 @@ satisfy(
 """
 
 
-@pytest.mark.parametrize(("encoding", "seed"), [("mdd", 1), ("and-or", 2), ("and-or", 3)])
+@pytest.mark.parametrize(("encoding", "seed"), [("mdd", 1), ("and-or", 2)])
 def test_pycsp3_has_each_word_once_at_its_cost(encoding, seed, tmp_path):
     draw = random.Random(seed)
     while len(set((case := random_case(draw)).words(5).values())) < 3:

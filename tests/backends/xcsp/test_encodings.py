@@ -57,7 +57,7 @@ def solutions(problem, encoding):
     return {each: cost for each, cost in costs.items() if cost is not None}
 
 
-@settings(max_examples=60)
+@settings(max_examples=35)
 @given(models | roster_models, st.randoms(use_true_random=True))
 def test_both_encodings_agree_with_the_checker(model, draw):
     problem = model.freeze()

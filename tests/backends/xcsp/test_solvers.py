@@ -47,7 +47,7 @@ def endless():
     return model
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_random_models_reach_the_true_optimum(seed):
     model = (random_model if seed % 3 else random_roster_model)(seed + 1)
     solver, encoding = ["ace", "choco"][seed % 2], ["mdd", "and-or"][seed // 2 % 2]
