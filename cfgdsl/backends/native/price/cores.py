@@ -4,6 +4,8 @@ Good rosters use little else, so repair finds them there far sooner.
 """
 
 import dataclasses
+import math
+from collections import deque
 from collections.abc import Callable
 
 import numpy as np
@@ -16,24 +18,39 @@ from cfgdsl.backends.native.price.limited import relaxed_prices
 from cfgdsl.backends.native.price.linking import priced
 from cfgdsl.backends.native.price.lp import StoppedError
 
-_SAMPLE = 2000
+_REMEMBERED = 8
+_CONTESTANTS = 3
+
+
+class Reach:
+    """Which reduced costs a core should admit: about as much as in those that did well lately."""
+
+    def __init__(self, unit: float, rng: np.random.Generator) -> None:
+        self._unit, self._rng = unit, rng
+        self._trials: deque[tuple[float, float]] = deque(maxlen=_REMEMBERED)
+
+    def suggest(self, gap: float) -> float:
+        """No more than the gap, since a dearer arc is in no better roster."""
+        reach = 1.5 * self._unit
+        if self._trials:
+            picks = self._rng.integers(len(self._trials), size=_CONTESTANTS)
+            cost, reach = min((self._trials[at] for at in picks), key=lambda each: each[0])
+            reach *= 4 if math.isinf(cost) else 2 ** self._rng.normal()
+        return max(min(reach, gap), 0.1 * self._unit)
+
+    def record(self, reach: float, cost: float) -> None:
+        self._trials.append((cost, reach))
 
 
 def core_of(
-    instance: Instance, duals: Floats, share: float, known: Solution, is_over: Callable[[], bool]
+    instance: Instance, duals: Floats, reach: float, known: Solution, is_over: Callable[[], bool]
 ) -> Instance:
-    """About `share` of the arcs, and those of the known words, so that every row has a word."""
-    reduced, crews = [], []
-    for crew in instance.crews:
+    """The arcs within reach, and those of a known word, so that every row has a word."""
+    crews = []
+    for crew, words in zip(instance.crews, known.words, strict=True):
         if is_over():
             raise StoppedError
-        reduced.append(_reduced_costs(crew, duals))
-    stride = 1 + sum(map(len, reduced)) // (_SAMPLE * len(reduced))
-    threshold = np.quantile(np.concatenate([costs[::stride] for costs in reduced]), share)
-    for crew, costs, words in zip(instance.crews, reduced, known.words, strict=True):
-        if is_over():
-            raise StoppedError
-        kept = (costs <= threshold + 1e-6) | _arcs_of(crew, words[0])
+        kept = (_reduced_costs(crew, duals) <= reach + 1e-6) | _arcs_of(crew, words[0])
         crews.append(dataclasses.replace(crew, graph=restrict(keep(crew.graph, kept))))
     return dataclasses.replace(instance, crews=tuple(crews))
 

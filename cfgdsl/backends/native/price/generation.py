@@ -60,9 +60,10 @@ class Generator:
         return rounded if rounded < self.cutoff else math.inf
 
     @property
-    def link_duals(self) -> Floats | None:
-        """Those that gave the best bound under the decisions in force."""
-        return self._best.prices.links[: self.master.first_crew_row] if self._best else None
+    def best_duals(self) -> tuple[Floats, float] | None:
+        """The links' duals that gave the best bound under the decisions in force, and the bound."""
+        best = self._best
+        return (best.prices.links[: self.master.first_crew_row], best.bound) if best else None
 
     def _decide(self, decisions: Sequence[Decision]) -> None:
         if decisions is not self._decisions:

@@ -1,11 +1,11 @@
-"""The best solution of the whole instance, shared by every thread."""
+"""The best solution and duals of the whole instance, shared by every thread."""
 
 import math
 import threading
 
 import numpy as np
 
-from cfgdsl.arrays import Ints, Longs
+from cfgdsl.arrays import Floats, Ints, Longs
 from cfgdsl.backends.native.price.instance import Instance, Solution
 from cfgdsl.backends.native.rows import Decomposition
 from cfgdsl.backends.run import Run
@@ -18,6 +18,8 @@ class Incumbent:
         self._instance, self._decomposition, self._run = instance, decomposition, run
         self._lock = threading.Lock()
         self.best: tuple[Solution, float] | None = None
+        self.duals: tuple[Floats, float] | None = None  # for the links, with their bound
+        self._started = run.seconds
         self.is_abandoned = False
         if run.values is not None:
             self.best = self.solution_of(run.values), run.cost
@@ -25,6 +27,11 @@ class Incumbent:
     @property
     def cutoff(self) -> float:
         return self._run.cost
+
+    @property
+    def seconds(self) -> float:
+        """The time spent since the instance was built."""
+        return self._run.seconds - self._started
 
     def is_over(self) -> bool:
         return self.is_abandoned or self._run.finished

@@ -29,6 +29,13 @@ class Solution(NamedTuple):
     integers: Floats
 
 
+class Scale(NamedTuple):
+    """The sizes of the costs of literals, arcs, integers and soft links."""
+
+    unit: float  # a usual small one
+    largest: float
+
+
 @dataclass(frozen=True, eq=False)
 class Instance:
     crews: tuple[Crew, ...]
@@ -55,14 +62,15 @@ class Instance:
         return float(np.rint(cost))
 
     @cached_property
-    def unit_costs(self) -> Floats:
-        """The sizes of the costs of literals, arcs, integers and soft links, or just `step`."""
+    def scale(self) -> Scale:
         parts = [self.links.under, self.links.over, self.integers.costs]
         for crew in self.crews:
-            parts += [crew.costs, crew.graph.cost if crew.has_arc_costs else crew.costs[:0]]
+            parts += [crew.costs, crew.graph.cost] if crew.has_arc_costs else [crew.costs]
         sizes = np.abs(np.concatenate([part[part != 0] for part in parts]))
         sizes = sizes[np.isfinite(sizes)]
-        return sizes if len(sizes) else np.array([self.step])
+        if not len(sizes):
+            return Scale(self.step, self.step)
+        return Scale(float(np.quantile(sizes, 0.25, method="lower")), float(sizes.max()))
 
     @property
     def floor(self) -> float:

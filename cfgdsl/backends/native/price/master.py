@@ -42,7 +42,7 @@ class Master:
         self.first_crew_row = len(links.low)
         self.first_tally_row = self.first_crew_row + len(crews)
         self.tallies: dict[Tally, Bools] = {}  # in row order, each with a mark on its items
-        self.artificial_cost = 3 * float(instance.unit_costs.max())
+        self.artificial_cost = 3 * instance.scale.largest
         self._slots = max(crew.slots for crew in crews)
 
         self._lp = LinearProgram(*self._row_bounds())

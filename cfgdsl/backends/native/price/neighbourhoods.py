@@ -38,11 +38,11 @@ class Neighbourhoods:
         share = min(0.3, _FIRST_CELLS / (len(self._members) * self._length))
         self._kinds = [_Kind(free, share) for free in (self._rows, self._window, self._block)]
 
-    def step(self, seconds_so_far: float) -> None:
+    def step(self) -> None:
         """Try one neighbourhood of the best roster. The longer the run, the larger they get."""
         assert self._incumbent.best is not None
         base, cost = self._incumbent.best
-        wanted = 0.05 + 0.03 * math.sqrt(seconds_so_far)
+        wanted = 0.05 + 0.03 * math.sqrt(self._incumbent.seconds)
         rates = np.array([(kind.wins + 0.3) / (kind.seconds + wanted) for kind in self._kinds])
         kind = self._kinds[self._rng.choice(len(rates), p=rates / rates.sum())]
         started = stopwatch.now()

@@ -15,7 +15,7 @@ from cfgdsl.backends.native.price.limited import MOST_CARE, tuning_of
 from cfgdsl.backends.native.price.lp import StoppedError
 from cfgdsl.backends.native.price.sweeps import NO_WORD, CrewData, LinkState, Rows, Setting
 
-_NOISE = 0.02  # like every stiffness here, in units of the instance's usual small cost
+_NOISE = 0.03  # like every stiffness here, in units of the instance's usual small cost
 _ARCS_A_CALL = 5_000_000  # about a hundredth of a second between looks at the clock
 _ARCS_A_LIMITED_SLOT = 10_000
 _STAGES = 10  # in which the stiffness doubles
@@ -42,12 +42,13 @@ class Repair:
             instance.links, softness, sums, multipliers, instance.integers, levels
         )
 
-        self._unit = float(np.quantile(instance.unit_costs, 0.25, method="lower"))
+        self._unit = instance.scale.unit
         self._noise = rng.random(2 * max(len(crew.costs) for crew in crews)) * self._unit * _NOISE
         self._visits_a_call = max(1, int(_ARCS_A_CALL / np.mean([*map(_work, crews)])))
-        self._cost_range = float(instance.unit_costs.max()) / self._unit
+        self._cost_range = instance.scale.largest / self._unit
         self._freezing = 0.7 * math.sqrt(self._cost_range)  # where the last cycles came to rest
         self.sweep_seconds = 0.0
+        self.least = math.inf  # the cost of the best stage of any cycle
         self.duals = -multipliers  # averaged over the last cycle, they are a guess at the best
 
     @property
@@ -88,6 +89,7 @@ class Repair:
             pace = patience if stiffness < 2 * self._freezing else min(patience / 6, 20)
             count = math.ceil(pace / _STAGES)
             costs.append(self._sweep(count, stiffness, rate))
+            self.least = min(self.least, costs[-1])
             if stiffness < self._freezing:
                 molten = self._links.multipliers.copy()
                 duals.append(-molten)
