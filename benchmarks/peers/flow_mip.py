@@ -15,7 +15,7 @@ import numpy as np
 
 from cfgdsl.grammar.grammar import Grammar
 from cfgdsl.grammar.graphs import LEAF, AndOrGraph
-from cfgdsl.grammar.unroll import and_or_graph
+from cfgdsl.grammar.unrolling.unroll import and_or_graph
 from peers.demand import PERIODS, Demand, opening_hours, read_demand
 
 RETAIL = Path(__file__).resolve().parents[2] / "grammars" / "retail.cfg"

@@ -8,7 +8,7 @@ from cfgdsl.cli.exits import Exit
 from cfgdsl.cli.grammar_options import grammar_options
 from cfgdsl.cli.options import echo_json, json_option
 from cfgdsl.grammar import ranges
-from cfgdsl.grammar.review import summarise
+from cfgdsl.grammar.workbench.review import summarise
 from cfgdsl.roster.check import Check, check_file
 
 _MOST_SYMBOLS_SHOWN = 40

@@ -10,7 +10,7 @@ from cfgdsl.cli.grammar_options import grammar_options, load_grammar, printable_
 from cfgdsl.cli.options import echo_json, json_option
 from cfgdsl.errors import suggest
 from cfgdsl.grammar.grammar import Grammar
-from cfgdsl.grammar.parsing import Parse, split_word
+from cfgdsl.grammar.workbench.parsing import Parse, split_word
 
 _MOST_EXPECTED_SHOWN = 20
 _NEIGHBOURS_SHOWN = 6

@@ -9,8 +9,8 @@ from cfgdsl import stopwatch
 from cfgdsl.errors import InputError, LimitError, Location
 from cfgdsl.files import PathLike
 from cfgdsl.garbage import collection_paused
-from cfgdsl.grammar import parsing, regular, words
 from cfgdsl.grammar.analysis import Deriving
+from cfgdsl.grammar.automata import regular
 from cfgdsl.grammar.language import Automaton, Verdict
 from cfgdsl.grammar.normal_form import NormalForm
 from cfgdsl.grammar.normalise import normalise
@@ -20,7 +20,8 @@ from cfgdsl.grammar.reader.listing import Notice
 from cfgdsl.grammar.reader.parameters import Setting
 from cfgdsl.grammar.reader.source import Source
 from cfgdsl.grammar.recogniser.earley import Recogniser
-from cfgdsl.grammar.words import Count, Pins
+from cfgdsl.grammar.workbench import parsing, words
+from cfgdsl.grammar.workbench.words import Count, Pins
 from cfgdsl.grammar.written import Reference, WrittenGrammar
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from cfgdsl.errors import InputError
+from cfgdsl.grammar.automata.regular import grammar_of
 from cfgdsl.grammar.grammar import Grammar
 from cfgdsl.grammar.language import Language
-from cfgdsl.grammar.regular import grammar_of
 from cfgdsl.model.draft import Draft, Objective, default_layout
 from cfgdsl.model.expressions import (
     Bounds,

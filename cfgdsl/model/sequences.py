@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 from cfgdsl import limits
 from cfgdsl.arrays import Ints
 from cfgdsl.errors import InputError, Location, suggest
-from cfgdsl.grammar.combinations import OrIdle
-from cfgdsl.grammar.edges import with_edges
+from cfgdsl.grammar.derived.combinations import OrIdle
+from cfgdsl.grammar.derived.edges import with_edges
+from cfgdsl.grammar.derived.patterns import pattern_language
 from cfgdsl.grammar.grammar import Grammar
 from cfgdsl.grammar.language import Language
-from cfgdsl.grammar.patterns import pattern_language
 from cfgdsl.grammar.reader.source import Source
 from cfgdsl.grammar.written import Terminal, WrittenGrammar, walk
 from cfgdsl.model.places import listed

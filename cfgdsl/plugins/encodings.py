@@ -8,9 +8,9 @@ from typing import Literal, get_args
 
 from cfgdsl import limits
 from cfgdsl.errors import InputError, LimitError, Location
-from cfgdsl.grammar.diagram import diagram, state_limit
 from cfgdsl.grammar.graphs import AndOrGraph, Diagram
 from cfgdsl.grammar.language import Language
+from cfgdsl.grammar.unrolling.diagram import diagram, state_limit
 from cfgdsl.plugins.decomposition import decompose
 from cfgdsl.plugins.flat import Flat, Paths, Sum, Term
 
@@ -66,7 +66,7 @@ def _unrolled(language: Language, n: int, encoding: Encoding) -> Diagram | AndOr
         if found or encoding == "mdd":
             return found
 
-    from cfgdsl.grammar.unroll import and_or_graph
+    from cfgdsl.grammar.unrolling.unroll import and_or_graph
 
     graph = and_or_graph(language.normal_form, n)
     if encoding == "and-or":

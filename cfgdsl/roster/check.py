@@ -15,7 +15,7 @@ from cfgdsl.grammar.grammar import Grammar, bind_quietly
 from cfgdsl.grammar.reader.listing import Notice, place
 from cfgdsl.grammar.reader.parameters import Setting
 from cfgdsl.grammar.reader.source import Source
-from cfgdsl.grammar.review import Review
+from cfgdsl.grammar.workbench.review import Review
 from cfgdsl.model.problem import Problem, Spells
 from cfgdsl.roster import curtois_qu
 from cfgdsl.roster.load import load

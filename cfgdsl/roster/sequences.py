@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from cfgdsl.errors import suggest
-from cfgdsl.grammar.combinations import Consecutive, OrIdle
+from cfgdsl.grammar.derived.combinations import Consecutive, OrIdle
 from cfgdsl.grammar.grammar import Grammar
 from cfgdsl.grammar.language import Language
 from cfgdsl.roster.declarations import Symbols

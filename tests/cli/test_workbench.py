@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 
 import cfgdsl
-from cfgdsl.grammar.review import Review
+from cfgdsl.grammar.workbench.review import Review
 from tests.oracles.grammars import grammars
 
 

@@ -2,10 +2,10 @@ import itertools
 
 from hypothesis import given, settings
 
-from cfgdsl.grammar.combinations import Consecutive, OrIdle
+from cfgdsl.grammar.derived.combinations import Consecutive, OrIdle
 from cfgdsl.grammar.grammar import Grammar
 from cfgdsl.grammar.graphs import LEAF
-from cfgdsl.grammar.unroll import and_or_graph
+from cfgdsl.grammar.unrolling.unroll import and_or_graph
 from tests.oracles.grammars import grammars
 
 

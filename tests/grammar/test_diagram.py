@@ -5,9 +5,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from cfgdsl.grammar.diagram import diagram
 from cfgdsl.grammar.language import Automaton
 from cfgdsl.grammar.normal_form import ALWAYS, Condition, LeafRule, NormalForm, PairRule
+from cfgdsl.grammar.unrolling.diagram import diagram
 
 
 def futures(found):

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from cfgdsl import Grammar
-from cfgdsl.grammar.edges import with_edges
+from cfgdsl.grammar.derived.edges import with_edges
 from tests.oracles.expressions import cost_of, random_context_free, random_regular, run, words
 
 

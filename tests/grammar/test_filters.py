@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 from cfgdsl import Grammar
 from cfgdsl.errors import InputError, LimitError
-from cfgdsl.grammar.chart import chart
 from cfgdsl.grammar.filters.cheapest import NO_WORD, keep_affordable
 from cfgdsl.grammar.filters.propagator import Propagator
+from cfgdsl.grammar.unrolling.chart import chart
 from tests.grammar.random_forms import FormLanguage, forms, words_of
 from tests.oracles.grammars import grammars
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 from cfgdsl import Grammar, LimitError
-from cfgdsl.grammar.unroll import and_or_graph
+from cfgdsl.grammar.unrolling.unroll import and_or_graph
 from tests.oracles.grammars import grammars
 
 

@@ -4,10 +4,10 @@ import random
 import pytest
 
 from cfgdsl import InputError, LimitError, Model
+from cfgdsl.grammar.derived.patterns import pattern_language
 from cfgdsl.grammar.grammar import Grammar
 from cfgdsl.grammar.graphs import LEAF
-from cfgdsl.grammar.patterns import pattern_language
-from cfgdsl.grammar.unroll import and_or_graph
+from cfgdsl.grammar.unrolling.unroll import and_or_graph
 from tests.oracles.expressions import LETTERS, is_in, random_regular, run, span_costs, words
 
 

@@ -4,7 +4,7 @@ import random
 import pytest
 
 from cfgdsl import Grammar, InputError
-from cfgdsl.grammar.regular import automaton, grammar_of
+from cfgdsl.grammar.automata.regular import automaton, grammar_of
 from tests.oracles.expressions import cost_of, random_regular, run, words
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from cfgdsl.errors import LimitError
 from cfgdsl.grammar.graphs import LEAF
 from cfgdsl.grammar.normal_form import LeafRule, NormalForm, PairRule
-from cfgdsl.grammar.unroll import and_or_graph
+from cfgdsl.grammar.unrolling.unroll import and_or_graph
 from tests.grammar.random_forms import cheapest, forms, words_of
 
 AMBIGUOUS = NormalForm(("a",), ("S",), (PairRule(0, 0, 0),), (LeafRule(0, 0),))

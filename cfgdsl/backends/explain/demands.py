@@ -3,8 +3,8 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from cfgdsl.grammar.combinations import OrIdle
-from cfgdsl.grammar.patterns import Pattern
+from cfgdsl.grammar.derived.combinations import OrIdle
+from cfgdsl.grammar.derived.patterns import Pattern
 from cfgdsl.model.places import Places
 from cfgdsl.model.problem import AnyOf, Constraint, Extremum, Linear, Problem, Spells
 

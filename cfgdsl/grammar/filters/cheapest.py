@@ -3,7 +3,7 @@
 import numpy as np
 
 from cfgdsl.arrays import Bools, Ints, Longs
-from cfgdsl.grammar.chart import COUNT, HEAD, LEFT, RIGHT, Chart
+from cfgdsl.grammar.unrolling.chart import COUNT, HEAD, LEFT, RIGHT, Chart
 from cfgdsl.jit import kernel
 
 NO_WORD = 2**61  # dearer than any word, and three of them still fit in 64 bits

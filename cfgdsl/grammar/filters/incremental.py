@@ -14,7 +14,6 @@ The nodes of a cell share their candidates, so they scan together, up to 64 in a
 import numpy as np
 
 from cfgdsl.arrays import Bools, Ints
-from cfgdsl.grammar.chart import Chart
 from cfgdsl.grammar.filters import bunches
 from cfgdsl.grammar.filters.bunches import ONE, Bits, Mask, lowest, ones, read
 from cfgdsl.grammar.filters.links import (
@@ -28,6 +27,7 @@ from cfgdsl.grammar.filters.links import (
     TO_OTHER,
     links_of,
 )
+from cfgdsl.grammar.unrolling.chart import Chart
 from cfgdsl.jit import inlined, kernel
 
 # The rows of a filter's bits. Rows BELOW and ABOVE hold the nodes in doubt from that side.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cfgdsl.arrays import Ints
-from cfgdsl.grammar.chart import COUNT, HEAD, LEFT, RIGHT, Chart
+from cfgdsl.grammar.unrolling.chart import COUNT, HEAD, LEFT, RIGHT, Chart
 
 # The columns of `cells`, and the two sides of a node.
 BELOW, ABOVE, END, FIRST_NODE, SIZE = range(5)

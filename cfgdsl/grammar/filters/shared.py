@@ -4,13 +4,13 @@ from functools import cached_property
 from weakref import WeakValueDictionary
 
 from cfgdsl.errors import InputError, suggest
-from cfgdsl.grammar.chart import Chart, chart
+from cfgdsl.grammar.automata.regular import normal_form_of
 from cfgdsl.grammar.filters.base import Filter
 from cfgdsl.grammar.filters.incremental import IncrementalFilter, IncrementalTables
 from cfgdsl.grammar.filters.textbook import TextbookFilter, TextbookTables
 from cfgdsl.grammar.language import Language
 from cfgdsl.grammar.normal_form import NormalForm
-from cfgdsl.grammar.regular import normal_form_of
+from cfgdsl.grammar.unrolling.chart import Chart, chart
 
 _FILTERS = ("incremental", "textbook")
 # A rule has about n / 4 times as many nodes as a move of an automaton has.

@@ -6,7 +6,7 @@ import numpy as np
 
 from cfgdsl.arrays import Bools, Ints
 from cfgdsl.grammar.normal_form import NormalForm
-from cfgdsl.grammar.rule_table import RuleTable, check_size, rule_table
+from cfgdsl.grammar.unrolling.rule_table import RuleTable, check_size, rule_table
 from cfgdsl.jit import kernel
 
 

@@ -9,10 +9,10 @@ from cfgdsl.arrays import Floats, Ints, Longs
 from cfgdsl.backends.native.price.graph import RowGraph, restrict
 from cfgdsl.backends.native.price.products import TOO_LARGE, with_diagram, with_indicator
 from cfgdsl.backends.native.rows import Group
-from cfgdsl.grammar.diagram import diagram, unroll_automaton
 from cfgdsl.grammar.graphs import LEAF, Diagram
 from cfgdsl.grammar.language import Automaton
-from cfgdsl.grammar.unroll import and_or_graph
+from cfgdsl.grammar.unrolling.diagram import diagram, unroll_automaton
+from cfgdsl.grammar.unrolling.unroll import and_or_graph
 from cfgdsl.model.problem import Spells
 
 _MOST_AUTOMATON_STATES = 20_000

@@ -15,7 +15,7 @@ import numpy as np
 from cfgdsl import limits
 from cfgdsl.arrays import Bools, Ints, Longs
 from cfgdsl.grammar.normal_form import NormalForm
-from cfgdsl.grammar.rule_table import RuleTable, check_size, longest_spans, rule_table
+from cfgdsl.grammar.unrolling.rule_table import RuleTable, check_size, longest_spans, rule_table
 from cfgdsl.jit import inlined, kernel
 
 # The columns of a step. Those after COUNT last only until the nodes are numbered.

@@ -3,9 +3,9 @@
 import numpy as np
 
 from cfgdsl.arrays import Bools, Ints, Longs
-from cfgdsl.grammar.chart import COUNT, HEAD, LEFT, RIGHT, Chart, chart
 from cfgdsl.grammar.graphs import LEAF, AndOrGraph
 from cfgdsl.grammar.normal_form import NormalForm
+from cfgdsl.grammar.unrolling.chart import COUNT, HEAD, LEFT, RIGHT, Chart, chart
 from cfgdsl.jit import kernel
 
 

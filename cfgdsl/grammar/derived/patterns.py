@@ -9,13 +9,21 @@ from functools import cached_property, lru_cache
 
 from cfgdsl import limits
 from cfgdsl.errors import InputError, LimitError, Location
+from cfgdsl.grammar.automata.minimal import Dfa, minimal
+from cfgdsl.grammar.automata.nfa import (
+    FINAL,
+    START,
+    Arc,
+    Nfa,
+    TooLarge,
+    left_recursive_rules,
+    nfa_of,
+)
+from cfgdsl.grammar.automata.regular import normal_form_of
+from cfgdsl.grammar.automata.subsets import Subset, Subsets
+from cfgdsl.grammar.derived.matching import Matcher, bits
 from cfgdsl.grammar.language import Automaton, Verdict
-from cfgdsl.grammar.matching import Matcher, bits
-from cfgdsl.grammar.minimal import Dfa, minimal
-from cfgdsl.grammar.nfa import FINAL, START, Arc, Nfa, TooLarge, left_recursive_rules, nfa_of
 from cfgdsl.grammar.normal_form import EVERYTHING, NormalForm
-from cfgdsl.grammar.regular import normal_form_of
-from cfgdsl.grammar.subsets import Subset, Subsets
 from cfgdsl.grammar.written import Reference, WrittenGrammar
 
 _BACKWARD_STATES = 2_000

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from cfgdsl import limits
 from cfgdsl.grammar import ranges
+from cfgdsl.grammar.derived.matching import Matcher, bits
 from cfgdsl.grammar.digraphs import reachable
-from cfgdsl.grammar.matching import Matcher, bits
 from cfgdsl.grammar.normal_form import EVERYTHING, UNBOUNDED, Ranges
 from cfgdsl.grammar.written import (
     EMPTY,

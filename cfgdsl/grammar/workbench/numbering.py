@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from cfgdsl import limits
-from cfgdsl.grammar.determinise import determinise
-from cfgdsl.grammar.diagram import diagram, state_limit
 from cfgdsl.grammar.graphs import LEAF, AndOrGraph, Diagram
 from cfgdsl.grammar.language import Language
+from cfgdsl.grammar.unrolling.determinise import determinise
+from cfgdsl.grammar.unrolling.diagram import diagram, state_limit
 
 _ARCS_PER_STATE = 10
 
@@ -54,7 +54,7 @@ def number_words(language: Language, cells: Sequence[frozenset[str]]) -> Numberi
     if (n == 0 or language.automaton) and (found := diagram(language, n, state_limit(language))):
         return _of_diagram(found, terminals, cells)
 
-    from cfgdsl.grammar.unroll import and_or_graph
+    from cfgdsl.grammar.unrolling.unroll import and_or_graph
 
     graph = and_or_graph(language.normal_form, n)
     limits.DIAGRAM.check(len(graph.left) // _ARCS_PER_STATE, "numbering these words")

@@ -6,11 +6,11 @@ from functools import lru_cache
 from typing import Any
 
 from cfgdsl.errors import InputError
+from cfgdsl.grammar.automata.minimal import minimal
+from cfgdsl.grammar.automata.nfa import START, TooLarge, left_recursive_rules, nfa_of
+from cfgdsl.grammar.automata.subsets import Subsets
 from cfgdsl.grammar.language import Automaton
-from cfgdsl.grammar.minimal import minimal
-from cfgdsl.grammar.nfa import START, TooLarge, left_recursive_rules, nfa_of
 from cfgdsl.grammar.normal_form import EVERYTHING, LeafRule, NormalForm, PairRule
-from cfgdsl.grammar.subsets import Subsets
 from cfgdsl.grammar.written import (
     EMPTY,
     Choice,

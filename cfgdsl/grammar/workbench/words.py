@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from cfgdsl import limits
 from cfgdsl.errors import InputError, LimitError, suggest
-from cfgdsl.grammar.numbering import Numbering, number_words
+from cfgdsl.grammar.workbench.numbering import Numbering, number_words
 
 if TYPE_CHECKING:
     from cfgdsl.grammar.grammar import Grammar

@@ -8,10 +8,10 @@ from cfgdsl.grammar import ranges
 from cfgdsl.grammar.analysis import Deriving
 from cfgdsl.grammar.digraphs import reachable
 from cfgdsl.grammar.grammar import Grammar, no_word
-from cfgdsl.grammar.length_sets import LengthSets
 from cfgdsl.grammar.normal_form import ALWAYS, UNBOUNDED, Ranges
 from cfgdsl.grammar.normalise.lengths import Lengths
 from cfgdsl.grammar.reader.listing import Notice
+from cfgdsl.grammar.workbench.length_sets import LengthSets
 from cfgdsl.grammar.written import Qualified, Reference
 
 _USUAL_REACH = 100

@@ -28,8 +28,8 @@ def diagram(language: Language, n: int, max_states: int) -> Diagram | None:
     if language.automaton is not None:
         return unroll_automaton(language.automaton, n, max_states)
 
-    from cfgdsl.grammar.determinise import determinise
-    from cfgdsl.grammar.unroll import and_or_graph
+    from cfgdsl.grammar.unrolling.determinise import determinise
+    from cfgdsl.grammar.unrolling.unroll import and_or_graph
 
     graph = and_or_graph(language.normal_form, n)
     return determinise(graph, max_states) if len(graph.start) else _no_words(n)

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from cfgdsl.grammar import ranges
-from cfgdsl.grammar.minimal import Dfa
-from cfgdsl.grammar.nfa import FINAL, Arc, Nfa, TooLarge
+from cfgdsl.grammar.automata.minimal import Dfa
+from cfgdsl.grammar.automata.nfa import FINAL, Arc, Nfa, TooLarge
 from cfgdsl.grammar.normal_form import EVERYTHING, UNBOUNDED
 
 # The states that a word can lead to, each with what it costs more than the cheapest of them.

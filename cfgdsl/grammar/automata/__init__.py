@@ -1,0 +1,1 @@
+"""Regular grammars as automata: nondeterministic, then deterministic, then minimal."""

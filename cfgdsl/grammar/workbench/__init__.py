@@ -1,0 +1,1 @@
+"""What a grammar means, for its author: check, parse, count and sample."""
