@@ -12,7 +12,7 @@ from cfgdsl.model.places import listed
 from cfgdsl.roster.load import parameters
 from cfgdsl.roster.tables.sheet import parse_sheet
 from cfgdsl.roster.tables.table import Table
-from cfgdsl.roster.text import key
+from cfgdsl.roster.text import Text, key
 
 SUMMARY = "summary"
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
@@ -77,13 +77,18 @@ def read_sites(path: PathLike, model: PathLike, data_parameter: str) -> list[Dat
     known = ["file", key(data_parameter), *by_heading]
     table = Table.headed(parse_sheet(read_bytes(path), os.fspath(path)), known)
     file_column = table.required("file", key(data_parameter))
-    table.refuse_misspellings(known, range(len(table.headings)))
+    table.refuse_misspellings(known)
     columns = {name: table.column(heading) for heading, name in by_heading.items()}
     sites: list[Data] = []
     for row in table.rows:
         cells = {name: table.filled(row, column) for name, column in columns.items()}
-        settings = {name: cell.text for name, cell in cells.items() if cell}
+        settings = {name: _setting(cell) for name, cell in cells.items() if cell}
         sites.append((table.cell(row, file_column).path(), settings))
     if not sites:
         raise InputError("this table lists no file", Location(os.fspath(path)))
     return sites
+
+
+def _setting(cell: Text) -> str | Path:
+    """A file is relative to the table that names it, in any column."""
+    return cell.path() if cell.text.lower().endswith((*TABLE_SUFFIXES, ".cfg")) else cell.text

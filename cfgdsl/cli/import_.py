@@ -22,11 +22,7 @@ def command(file: Path, output: Path, force: bool) -> None:
         if not force and path.exists() and files.read_bytes(path) != text.encode():
             remedy = "Choose another folder, or give --force."
             raise InputError("this file would be overwritten", Location(str(path)), remedy)
-    try:
-        output.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        cause = f"cannot create this folder: {error.strerror}"
-        raise InputError(cause, Location(str(output))) from None
+    files.make_folder(output)
     for path, text in written.items():
         files.write_atomically(path, text)
         click.echo(path)

@@ -2,17 +2,12 @@ from pathlib import Path
 
 import click
 
-from cfgdsl.backends.model import Model
 from cfgdsl.cli import options
 from cfgdsl.cli.exits import Exit
 from cfgdsl.cli.replanning import apply_replanning, replanning_options
-from cfgdsl.files import read_text
-from cfgdsl.model.checker import Verification
 from cfgdsl.report.terminal import make_console, show_verification
 from cfgdsl.roster.load import load
 from cfgdsl.roster.saved import read_roster
-
-_ROSTER_SUFFIXES = (".json", ".csv", ".tsv", ".xlsx")
 
 
 @click.command("verify")
@@ -39,21 +34,9 @@ def command(
     """
     model = load(file, **settings)
     apply_replanning(model, old, change_cost, freeze_before)
-    verification = _verify(model, roster)
+    verification = model.verify(read_roster(roster, model))
     if as_json:
         options.echo_json(verification.to_dict())
     else:
         show_verification(verification, make_console(), penalties)
     return Exit.YES if verification.valid else Exit.NO
-
-
-def _verify(model: Model, roster: Path) -> Verification:
-    suffix = roster.suffix.lower()
-    if suffix == ".xml" or (
-        suffix not in _ROSTER_SUFFIXES and "<instantiation" in read_text(roster)
-    ):
-        from cfgdsl.backends.xcsp import read_instantiation
-
-        problem = model.freeze()
-        return Verification(problem, read_instantiation(problem, roster))
-    return model.verify(read_roster(roster, model))

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from cfgdsl.model.problem import Origin
-from cfgdsl.roster.scene import Scene, origin_of, weight_of
+from cfgdsl.roster.scene import Scene, origin_of, weight_or_one
 from cfgdsl.roster.staff import Person
 from cfgdsl.roster.syntax import Statement
 from cfgdsl.roster.tables.wishes import Wish, read_wishes
@@ -24,8 +24,7 @@ def add_assignment(scene: Scene, statement: Statement) -> None:
         if node.kind == "works":
             symbols, is_against = [each for each in scene.symbols.duty if each not in symbols], True
         elif node.kind == "wants":
-            weight = weight_of(node, person.scope, "weight")
-            weight = Fraction(1) if weight is None else weight
+            weight = weight_or_one(node, person.scope)
         positions = scene.when(node, person.scope)
         _assign(scene, person, symbols, positions, is_against, weight, origin)
 
@@ -47,8 +46,7 @@ def _weight(statement: Statement, wish: Wish, person: Person) -> Fraction | None
         return None
     if wish.weight:
         return wish.weight.number()
-    weight = weight_of(statement.node, person.scope, "weight")
-    return Fraction(1) if weight is None else weight
+    return weight_or_one(statement.node, person.scope)
 
 
 def _assign(

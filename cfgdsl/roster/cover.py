@@ -1,5 +1,6 @@
 """How many people each shift or activity needs."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -24,6 +25,7 @@ def add_cover(scene: Scene, statement: Statement) -> None:
     clauses = _clauses(node, scene)
 
     if bound := node.find(*_BOUNDS):
+        _refuse_each_or_all(node[0])
         symbols = scene.named_symbols(node[0], scope)
         low, high = (end.whole() if end else None for end in read_bounds(bound, scope))
         if low is not None and high is not None and low > high:
@@ -50,6 +52,19 @@ def add_cover(scene: Scene, statement: Statement) -> None:
         merged = {need: _merged(need, clauses) for need in set(given.values())}
         needs = {at: merged[given[at]] for at in sorted(kept.intersection(given))}
         _require(scene, able, symbols, needs, replace(origin, subject=subject))
+
+
+def _refuse_each_or_all(listed: Node) -> None:
+    """Read aloud, 'cover early and late >= 2' may ask for two on each shift."""
+    joints = listed.text
+    for member in listed.children:
+        joints = joints.replace(member.text, " ", 1)
+    if re.search(r",|\band\b", joints, re.I):
+        together = " | ".join(member.text for member in listed.children)
+        raise listed.error(
+            f"it is not clear whether this is for each of {listed.text}, or for all together",
+            f"Write a line for each, or '{together}' to count them together.",
+        )
 
 
 def _clauses(node: Node, scene: Scene) -> Need:

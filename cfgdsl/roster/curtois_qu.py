@@ -19,7 +19,8 @@ _FIELDS = {
     "COVER": 5,
 }
 _CONTRACT = ("max_minutes", "min_minutes", "max_run", "min_run", "min_rest", "max_weekends")
-_RESERVED = ("duty", "any", "shifts", "activities", "weight", "per", "with", "from", *_CONTRACT)
+_KEYWORDS = ("weight", "per", "with", "starting", "from")
+_RESERVED = ("duty", "any", "shifts", "activities", *_KEYWORDS, *_CONTRACT)
 _LINE_WIDTH = 80
 
 Record = list[Text]

@@ -55,6 +55,16 @@ def moment(text: str) -> Moment:
     return Moment(text, None)
 
 
+def half_of_day(text: str) -> str | None:
+    """'a' or 'p' if the time at the end of `text` shows its half of the day, as 05:00 does."""
+    match = _CLOCK_AT_END.search(text.lower().strip()[-_LONGEST_MOMENT:])
+    if not match or match[3]:
+        return match[3] if match else None
+    if match[1].startswith("0"):
+        return "a"
+    return "p" if int(match[1]) > 12 else None
+
+
 def two_moments(text: str) -> tuple[str, str] | None:
     """The ends of a range whose ends both have a time: '8:00-12:00', 'Fri 22:00..Mon 06:00'."""
     for mark in _RANGE_MARK.finditer(text[: 2 * _LONGEST_MOMENT]):

@@ -111,8 +111,8 @@ class PeriodReader:
             raise first.error(f"{first} and {last} are not two dates or two times")
         if last and last_day:
             return self._between(first, last, start, end)
-        if start is not None and end is not None and end <= start:
-            end += MINUTES_PER_DAY
+        if last and start is not None and end is not None:
+            start, end = _hours_between(first, last, start, end)
         if not day and start is not None:
             return Period(first, None, start, end)
         days = self._days(first if start is None else first.part(day))
@@ -145,6 +145,8 @@ class PeriodReader:
                 return Period(first, self._falling_on(weekdays[0], further + 1, 0))
             starts = self._falling_on(weekdays[0], 1, further)
             return Period(first, starts, start, end + further * MINUTES_PER_DAY)
+        if day.isdigit() != last_day.isdigit() and dates.is_date(day) != dates.is_date(last_day):
+            raise first.error(f"only one of {first} and {last} is a date", "Write both in full.")
         low, high = self._day(first, day), self._day(last, last_day)
         if (high, end or 0) < (low, start or 0):
             raise first.error(f"{last} comes before {first}", "Swap them.")
@@ -158,10 +160,13 @@ class PeriodReader:
     def _fitting_order(
         self, found: list[dict[dates.Order | None, datetime.date]]
     ) -> dates.Order | None:
-        """The only order that makes every date real or, failing that, puts all in the horizon."""
+        """The only order that makes every date real or, failing that, puts all in the horizon.
+
+        A lone date that fits one way may as well be one from another month, written the other way.
+        """
         orders: list[dates.Order] = ["day first", "month first"]
         orders = [order for order in orders if all(order in reading for reading in found)]
-        if len(orders) == 2 and self._first_day:
+        if len(orders) == 2 and self._first_day and (found[1:] or self._horizon.days == 1):
             first, days = self._first_day, range(-self._horizon.lead, self._horizon.days)
             orders = [
                 order
@@ -203,6 +208,20 @@ class PeriodReader:
             f"{source} is outside the horizon, which runs from {first} to {last}",
             f"The nearest is {first if day < 0 else last}.",
         )
+
+
+def _hours_between(first: Text, last: Text, start: int, end: int) -> tuple[int, int]:
+    """1:00-3:00 PM is two hours, and 22:00-06:00 ends on the next day."""
+    noon = MINUTES_PER_DAY // 2
+    opening, closing = dates.half_of_day(first.text), dates.half_of_day(last.text)
+    if opening is None and last.text.lower().rstrip(".m").endswith("p") and start + noon < end:
+        return start + noon, end
+    if closing is None and opening != "p" and end < 10 * 60 and end <= start < end + noon:
+        raise last.error(
+            f"{last} could be in the afternoon or on the next morning",
+            f"Write {units.format_clock(end + noon)} or {units.format_clock(end)}.",
+        )
+    return start, end if start < end else end + MINUTES_PER_DAY
 
 
 def read_date(source: Text, order: dates.Order | None = None) -> datetime.date:

@@ -8,6 +8,7 @@ from cfgdsl.errors import InputError, LimitError
 from cfgdsl.roster.horizon import Horizon
 from cfgdsl.roster.tables.demand import Curve, read_demand
 from cfgdsl.roster.tables.sheet import Sheet, parse_sheet
+from cfgdsl.roster.tables.workbook import book_and_sheet
 from cfgdsl.roster.text import Text
 
 
@@ -20,7 +21,7 @@ class Library:
         self.files_read: list[Path] = []
 
     def content(self, name: Text) -> bytes:
-        path = name.path()
+        path = Path(book_and_sheet(str(name.path()))[0])
         if path not in self._contents:
             try:
                 self._contents[path] = files.read_bytes(path)

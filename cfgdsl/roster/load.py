@@ -8,6 +8,7 @@ from pathlib import Path
 from cfgdsl import files, limits, stopwatch
 from cfgdsl.backends.model import Model
 from cfgdsl.errors import InputError, InputErrors, LimitError, Location
+from cfgdsl.garbage import collection_paused
 from cfgdsl.model.layout import Layout
 from cfgdsl.roster import assignments, cover, curtois_qu, history, sequences, totals
 from cfgdsl.roster.declarations import read_horizon, read_parameters, read_symbols
@@ -42,6 +43,7 @@ def load(path: files.PathLike, /, **settings: object) -> Model:
     return load_with_files(path, settings)[0]
 
 
+@collection_paused()
 def load_with_files(
     path: files.PathLike, settings: Mapping[str, object]
 ) -> tuple[Model, list[Path]]:

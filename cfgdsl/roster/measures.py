@@ -1,5 +1,6 @@
 """What can be counted for one person, and over which stretches of time."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
@@ -19,6 +20,7 @@ from cfgdsl.roster.values import Scope, range_of
 from cfgdsl.units import MINUTES_PER_DAY
 
 _TIMES = ("worked", "hours", "minutes")
+_IN_DAYS = re.compile(r"[0-9] ?(d|days?|weeks?)$", re.I)
 _KINDS = (*_TIMES, "count", "days", "weekends")
 
 
@@ -52,6 +54,11 @@ class Measure:
         """A bound, in terms of the sum."""
         if self.kind not in _TIMES:
             return text.number()
+        if _IN_DAYS.search(text.text):
+            raise node.error(
+                f"it is not clear how many hours of work {text} is",
+                "Write it in hours, or limit 'days', as in 'each has days <= 5'.",
+            )
         if self.kind == "worked" and text.as_minutes() is None:
             is_literal = text.location.line == node.location.line and text.in_scope is None
             if "minute" in node.text.lower() or (self.unit != 60 and is_literal and text.number()):

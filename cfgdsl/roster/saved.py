@@ -12,6 +12,7 @@ from cfgdsl.model.problem import Problem
 from cfgdsl.model.rosters import roster_of
 from cfgdsl.roster.horizon import Horizon
 from cfgdsl.roster.tables.rosters import RosterReader, Rows
+from cfgdsl.roster.tables.workbook import book_and_sheet
 from cfgdsl.roster.text import Names
 
 
@@ -40,7 +41,7 @@ def read_rows(path: files.PathLike, problem: Problem, is_strict: bool = True) ->
     symbols = Names("a symbol of this model", problem.symbols) if is_symbolic else None
     people = Names("a person", layout.people)
     horizon = replace(horizon_of(layout), is_strict=is_strict)
-    data = files.read_bytes(path)
+    data = files.read_bytes(book_and_sheet(os.fspath(path))[0])
     if b"<instantiation" in data or os.fspath(path).lower().endswith(".xml"):
         from cfgdsl.backends.xcsp import read_instantiation
 

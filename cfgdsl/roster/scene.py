@@ -105,3 +105,8 @@ def weight_of(node: Node, scope: Scope, *kinds: str) -> Fraction | None:
     clause = node.find(*kinds)
     text = scope.text(clause[0]) if clause else None
     return text.number() if text and given(text) else None
+
+
+def weight_or_one(node: Node, scope: Scope) -> Fraction:
+    weight = weight_of(node, scope, "weight")
+    return Fraction(1) if weight is None else weight

@@ -1,17 +1,18 @@
 """Rules about the order of a person's shifts: `follows`, `forbids` and `avoids`."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
 
 from cfgdsl.errors import suggest
 from cfgdsl.grammar.derived.combinations import Consecutive, OrIdle
 from cfgdsl.grammar.grammar import Grammar
 from cfgdsl.grammar.language import Language
+from cfgdsl.roster.anchored import add_anchored_pattern
 from cfgdsl.roster.declarations import Symbols
 from cfgdsl.roster.grammars import Grammars
 from cfgdsl.roster.horizon import Horizon
-from cfgdsl.roster.scene import Scene, origin_of, weight_of
+from cfgdsl.roster.scene import Scene, origin_of, weight_or_one
 from cfgdsl.roster.staff import Person, Staff
 from cfgdsl.roster.syntax import Node, Statement
 from cfgdsl.roster.values import Scope
@@ -61,16 +62,28 @@ def add_grammar(scene: Scene, statement: Statement) -> None:
 
 def add_pattern(scene: Scene, statement: Statement) -> None:
     node, model = statement.node, scene.model
+    _refuse_bare_days(node, scene)
     for person in _subjects(node, scene.staff):
         pattern = _bound(scene, statement, person, range(scene.horizon.size))
         row, before, waiver = scene.row(person), person.history, _waiver(scene, person)
         origin = replace(origin_of(statement), person=person.name)
-        if node.kind == "forbids":
+        weight = None if node.kind == "forbids" else weight_or_one(node, person.scope)
+        if starting := node.find("starting"):
+            add_anchored_pattern(scene, person, pattern, starting, weight, origin)
+        elif weight is None:
             model.forbid(row, pattern, before=before, unless_all=waiver, label=origin)
         else:
-            weight = weight_of(node, person.scope, "weight")
-            weight = Fraction(1) if weight is None else weight
             model.avoid(row, pattern, weight, before=before, unless_all=waiver, label=origin)
+
+
+def _refuse_bare_days(node: Node, scene: Scene) -> None:
+    for pattern in node.all("PATTERN"):
+        clause = re.search(r" (on|at) [^\"']+$", pattern.text)
+        if clause and clause[1] not in scene.symbols.names and clause[1] not in scene.scope.names:
+            raise pattern.error(
+                f"it is not clear which part of the pattern is{clause[0]}",
+                f"Say where it starts, as in 'starting{clause[0]}'.",
+            )
 
 
 def read_edges(node: Node) -> dict[str, bool]:

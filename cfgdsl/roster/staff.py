@@ -6,14 +6,14 @@ from cfgdsl import limits
 from cfgdsl.errors import InputError, Location
 from cfgdsl.roster.library import Library
 from cfgdsl.roster.syntax import Node, unquoted
-from cfgdsl.roster.tables.headings import PERSON
+from cfgdsl.roster.tables.headings import DASHES, PERSON
 from cfgdsl.roster.tables.table import Table
 from cfgdsl.roster.text import Names, Text, folded, key
 from cfgdsl.roster.values import Scope, Value, location_of, names_in, single
 
 _GROUP_COLUMNS = ("group", "groups", "skill", "skills")
 _YES = ("yes", "y", "true", "x", "1")
-_NO = ("no", "n", "false", "-", "0", "")
+_NO = ("no", "n", "false", "0", "")
 
 
 @dataclass(eq=False)
@@ -114,7 +114,9 @@ class Staff:
         listed = (
             each for column in _GROUP_COLUMNS if column in own for each in names_in(own[column])
         )
-        for group in {key(group.text) for group in (*groups, *listed)}:
+        # In a cell, icu/senior lists two skills, though A/E may be one.
+        written = (name for each in listed for name in (each.text, *each.text.split("/")))
+        for group in dict.fromkeys(map(key, (*(each.text for each in groups), *written))):
             self._groups.setdefault(group, []).append(person)
 
     def _from_table(self, library: Library, file: Text) -> list[tuple[Text, dict[str, Text]]]:
@@ -122,8 +124,9 @@ class Staff:
         names = table.required(*PERSON)
         limits.STAFF.check(len(self.people) + len(table.rows), "this staff", file.location)
         columns = {name: table.required(name) for name in table.headings if name}
+        _warn_of_footnote(table, names)
         return [
-            (table.cell(row, names), {name: table.cell(row, at) for name, at in columns.items()})
+            (table.cell(row, names), {name: _trait(table, row, at) for name, at in columns.items()})
             for row in table.rows
         ]
 
@@ -172,6 +175,19 @@ class Staff:
                 remedy = f"To choose by this column, write 'each with {column} = ...'."
                 raise cell.is_not("yes or no", remedy)
         return [person for person, cell in cells if str(_comparable(cell)) in _YES]
+
+
+def _trait(table: Table, row: int, column: int) -> Text:
+    cell = table.cell(row, column)
+    return cell.part("") if cell.text in DASHES else cell
+
+
+def _warn_of_footnote(table: Table, names: int) -> None:
+    filled = [sum(map(bool, table.grid[row])) for row in table.rows]
+    if len(filled) > 2 and filled[-1] == 1 < min(filled[:-1]):
+        name = table.cell(table.rows[-1], names)
+        if len(name.text.split()) > 2 or ":" in name.text:
+            name.warn(f"{name} is taken for a person", "If it is a footnote, remove it.")
 
 
 def _is_count(text: Text) -> bool:

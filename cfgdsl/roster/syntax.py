@@ -14,23 +14,16 @@ from cfgdsl.errors import InputError, InputErrors, Location, suggest
 
 _CODE = re.compile(r"""(?:"[^"]*"|'[^']*'|“[^”]*”|[^#])*+""")
 _CLAUSE = re.compile(
-    r"[(|)]|(?:on|at|per|in|by|as|with|among|against|within|under|over|weight|follow)\b", re.I
+    r"[(|)]|(?:on|at|per|in|by|as|with|among|of|against|within|under|over|weight|minimum|maximum"
+    r"|starting|except|follow)\b",
+    re.I,
 )
+_LISTED_IN_LIMIT = re.compile(r"\b(on|at) (\S{1,30}?)(?:, ?| and )(\w+)$", re.I)
 DECLARATIONS = ("param", "horizon", "shifts", "activities", "breaks", "staff", "rows", "group")
 _OPENERS = (
     *DECLARATIONS,
-    *(
-        "title",
-        "history",
-        "each",
-        "requests",
-        "fixed",
-        "leave",
-        "cover",
-        "balance",
-        "minimize",
-        "maximize",
-    ),
+    *("title", "history", "each", "requests", "fixed", "leave"),
+    *("cover", "balance", "minimize", "maximize"),
 )
 _TERMINAL_NAMES = {
     "NAME": "a name",
@@ -241,10 +234,16 @@ class _Passage:
         shown = ", ".join(choices[:_MOST_CHOICES_SHOWN])
         remedy = f"What can come here: {shown}{', ...' * (len(choices) > _MOST_CHOICES_SHOWN)}."
         found = re.match(r"\w{1,40}|.", self._text[offset:], re.S)
+        if "<=" in keywords and (listed := _LISTED_IN_LIMIT.search(self._text[:offset].rstrip())):
+            remedy = (
+                f"Within 'has', put a list in braces: {listed[1]} {{{listed[2]}, {listed[3]}}}."
+            )
         if not found:
             return InputError("this statement ends too soon", location, remedy)
         if found[0] in "\"'“":
             remedy = f"Is a quotation mark or a comma missing? {remedy}"
+        elif self._text[offset:].startswith(("<=", ">=")):
+            remedy = f"For two bounds, write a range such as 'in 2..5'. {remedy}"
         elif found[0] in "<>":
             remedy = "Limits include their ends: write '<=' or '>='."
         return InputError(

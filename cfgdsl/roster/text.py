@@ -1,15 +1,17 @@
 """What a user wrote, in a statement, a cell or a setting. Its use decides how it is read."""
 
 import functools
+import logging
 import re
 import unicodedata
 from collections.abc import Container, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 
 from cfgdsl import units
 from cfgdsl.errors import InputError, Location, suggest
+from cfgdsl.grammar.reader.listing import Notice
 
 _LARGEST = 10**9
 _LONGEST_SHOWN = 60
@@ -32,10 +34,15 @@ class Text:
         return f"'{self.text[:_LONGEST_SHOWN]}'"
 
     def part(self, text: str) -> "Text":
-        return replace(self, text=text.strip())
+        return Text(
+            text.strip(), self.location, self.point_is_decimal, self.is_quoted, self.in_scope
+        )
 
     def error(self, cause: str, remedy: str | None = None) -> InputError:
         return InputError(cause, self.location, remedy)
+
+    def warn(self, cause: str, remedy: str) -> None:
+        logging.getLogger("cfgdsl").warning("warning: %s", Notice(cause, self.location, remedy))
 
     def is_not(self, kind: str, remedy: str, known: Iterable[str] = ()) -> InputError:
         """The error for text that is not what its place calls for."""

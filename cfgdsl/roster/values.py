@@ -12,6 +12,7 @@ from numbers import Real
 from typing import NamedTuple, TypeAlias
 
 from cfgdsl.errors import InputError, Location
+from cfgdsl.roster import dates
 from cfgdsl.roster.horizon import Ends
 from cfgdsl.roster.syntax import Node, unquoted
 from cfgdsl.roster.text import Text, key
@@ -76,12 +77,21 @@ class Scope:
                 return OpeningHours(self.text(node[1]))
             case "counted":
                 return Text(f"{self.text(node[0]).whole()} {node[1].text}", node.location)
+            case "sum" if self._joins_weekdays(node):
+                return Span(self.text(node[0]), self.text(node[2]))
             case "sum" | "product":
                 return self._calculated(node)
         return Text(unquoted(node), node.location, is_quoted=node.kind == "STRING")
 
     def text(self, node: Node) -> Text:
         return single(self.value(node))
+
+    def _joins_weekdays(self, node: Node) -> bool:
+        """Mon-Fri is a range, and no subtraction."""
+        return [child.kind for child in node.children] == ["NAME", "MINUS", "NAME"] and all(
+            dates.weekday(name.text) is not None and key(name.text) not in self.names
+            for name in node.all("NAME")
+        )
 
     def _calculated(self, node: Node) -> Text:
         operands = [self.text(each) for each in node.children if each.kind not in ("PLUS", "MINUS")]

@@ -32,6 +32,16 @@ def test_a_table_gives_each_run_its_own_settings(cli, kiosk):
     assert objectives == {"mon": 3, "mon-2": 9, "mon-3": 6}
 
 
+def test_every_path_in_a_table_is_relative_to_it(cli, kiosk):
+    kiosk("days/mon.csv", 1, 1, 1)
+    with Path("kiosk.roster").open("a") as model:
+        model.write("\nparam away\nleave from away\n")
+    Path("days/away.csv").write_text("name,day\n")
+    Path("days/runs.csv").write_text("file,away\nmon.csv,away.csv\n")
+    done = cli("batch", "kiosk.roster", "--table", "days/runs.csv", "-o", "out", "--jobs=1")
+    assert "1 optimal" in done.stdout
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -158,6 +158,13 @@ def test_bad_settings(settings, message, root):
         ("each follows:\n  row -> off*\n  run -> nigt", "6:10"),
         ('each follows "absent.cfg"', "no such file"),
         ('staff "Ana"', "already a person"),
+        ("cover early and night >= 2", "or 'early | night' to count them together"),
+        ("each has worked <= 5 days", "how many hours of work '5 days' is"),
+        ("each has night <= 1 on Sat, Sun", "on {Sat, Sun}"),
+        ("each has night >= 1 and <= 3", "For two bounds, write a range"),
+        ("each forbids night early on Fri", "as in 'starting on Fri'"),
+        ("each forbids night+ early starting on Fri", "needs a greatest length"),
+        ("each forbids night? starting on Fri", "one symbol or more"),
         ("horizon 3 days", "clashes with the 'horizon' on line 1"),
     ],
 )
@@ -173,6 +180,16 @@ def test_limits_per_month_have_no_minimum_in_part_of_one(loaded):
     )
     breaches = model.verify({"1": ["a"] * 3 + ["off"] * 30}).breaches
     assert [each.when[4:14] for each in breaches] == ["2027-01-29", "2027-02-01"]
+
+
+def test_a_staff_table_as_it_is_typed(loaded, caplog):
+    staff = "name,skills,most\nAna,icu/senior,–\nBen,senior,0\nPrinted: 4 Jan"
+    model = loaded(WARD + "senior have night <= most", {"staff.csv": staff})
+    nights = {person: ["night"] * 14 for person in model.people}
+    assert [breach.person for breach in model.verify(nights).breaches] == ["Ben"]
+    assert "'Printed: 4 Jan' is taken for a person" in caplog.text
+    model = loaded(WARD + "senior are off", {"staff.csv": staff})
+    assert [breach.person for breach in model.verify(nights).breaches] == ["Ana", "Ben"]
 
 
 def test_a_blank_count_names_its_cell(loaded):

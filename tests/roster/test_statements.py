@@ -115,6 +115,23 @@ CASES = {
         "each forbids night early\neach avoids duty duty weight 2.5",
         lambda a: legal("ne" not in a, Fraction(5, 2) * occurrences("[en][en]", a)),
     ),
+    "patterns that start on certain days": Case(
+        LONG,
+        "each forbids work off | off work starting on Sat\n"
+        "each avoids work{2,3} off starting on Mon-Tue weight 3",
+        lambda a: legal(
+            a[0] == a[1] and a[7] == a[8],
+            3 * sum(bool(re.match(r"w{2,3}\.", a[at:])) for at in (2, 3)),
+        ),
+    ),
+    "a pattern that starts in the history, and one that optional staff are spared": Case(
+        SOLO,
+        '"Ana" was night, off\neach is optional\neach forbids night off duty starting on Sat, Wed\n'
+        "each avoids off off starting on Thu weight 4",
+        lambda a: legal(
+            a[0] == "." and not re.match(r"n\.[en]", a[2:]), 4 * (a[3:] == ".." and duty(a) > 0)
+        ),
+    ),
     "closed edges": Case(LONG, RUNS, lambda a: legal(runs_fit(a))),
     "open edges": Case(LONG, f"{RUNS} with open edges", lambda a: legal(runs_fit(a, True, True))),
     "an open end": Case(LONG, f"{RUNS} with open end", lambda a: legal(runs_fit(a, False, True))),

@@ -67,6 +67,9 @@ SPELLINGS = {
     "across, set in": "Demand\n,,,11:00,12:00,13:00\n,,till,1,3,0\n,,café,0,2,1",
     "separate accents": CLEAN.replace("é", "e\u0301"),
     "from and to": "from,to,till,café\n11:00,12:00,1,0\n12:00,13:00,3,2\n13:00,14:00,0,1",
+    "start and finish": "start,finish,till,café\n11:00,12:00,1,–\n12:00,13:00,3,2\n13:00,14:00,,1",
+    "whole hours": with_times("11-12", "12 - 13", "13–14"),
+    "one mark for two times": with_times("11:00-12:00 PM", "12:00-1:00 PM", "1:00-2:00 PM"),
     "seconds": with_times("11:00:00", "12:00:00", "13:00:00"),
     "am and pm": with_times("11:00 AM", "12:00 p.m.", "1pm"),
     "ranges": with_times("11:00-12:00", "12:00 – 13:00", "13:00..14:00"),
@@ -104,11 +107,15 @@ def test_every_spelling_gives_the_clean_demand(name):
             "9",
             "Tue 12 Jan",
         ),
-        *("12/01/2027", "1/12/27"),  # December is not in the horizon
     ],
 )
 def test_dates(date):
     assert demand(f"date;night\n{date};2", JANUARY) == {"night": {8: 2}}
+
+
+def test_the_horizon_settles_the_order_of_several_dates():
+    for first, second in ("11/01/2027", "12/01/2027"), ("1/11/27", "1/12/27"):
+        assert demand(f"date,night\n{first},1\n{second},2", JANUARY) == {"night": {7: 1, 8: 2}}
 
 
 def test_one_date_settles_the_order_of_the_others():
@@ -154,6 +161,12 @@ def test_a_hole_in_a_regular_grid_needs_nobody():
     ("content", "horizon", "message"),
     [
         ("date,night\n03/04/2027,1", SPRING, "table.csv:2:1: '03/04/2027' is ambiguous"),
+        ("date,night\n12/01/2027,1", JANUARY, "could be 12 January or 1 December"),
+        ("date,night\n5-8 Jan,1", JANUARY, "only one of '5' and '8 Jan' is a date"),
+        ("day,time,till\nMon,08:00,1\n,09:00,2", DAY, "3:1: a blank day could mean"),
+        ("time,till\n12:00,1\n1:00,1", DAY, "3:1: '1:00' comes just after noon"),
+        ("time,till\n9:00-5:00,1", DAY, "Write 17:00 or 05:00"),
+        ("day,shift,need,weight\n1,night,1,5", JANUARY, "1:4: unknown column 'weight'"),
         ("date,night\n2027-02-01,1", JANUARY, "The nearest is 2027-01-31"),
         ("date,night\nMon 2027-01-05,1", JANUARY, "is not a date"),
         ("date,night\n2027-02-30,1", JANUARY, "is not a date"),
@@ -187,6 +200,85 @@ def test_what_is_unclear_is_refused(content, horizon, message):
     with pytest.raises(InputError) as raised:
         demand(content, horizon)
     assert message in str(raised.value)
+
+
+@pytest.mark.parametrize(
+    "table", ["time,Mon,Sat..Sun\n06:00,1,\n12:00,,2", "day,06:00,12:00\nMon,1,0\nweekends,0,2"]
+)
+def test_a_timetable_asks_for_anybody_on_duty(table):
+    assert demand(table, Horizon(28, 360)) == {"duty": {1: 1, 22: 2, 26: 2}}
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "name,start,finish\nAna,5 Jan,7 Jan",
+        "name,Date from,Date to\nAna,5 Jan,7 Jan",
+        "name,First day,Last day,Days\nAna,5 Jan,7 Jan,3",
+        "id,name,from,to,status\n17,Ana,5 Jan,7 Jan,approved",
+    ],
+)
+def test_spells_of_leave(table):
+    (leave,) = read_wishes(sheet(table), JANUARY, is_leave=True)
+    assert JANUARY.positions(leave.period) == [1, 2, 3]
+
+
+def test_dates_and_times_in_four_columns():
+    table = "name,start date,start time,end date,end time\nAna,5 Jan,18:00,6 Jan,12:00"
+    week = Horizon(28, 360, JANUARY.first_day)
+    (leave,) = read_wishes(sheet(table), week, is_leave=True)
+    assert week.positions(leave.period) == [7, 8, 9]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "message"),
+    [
+        ("back", "8 Jan", "what the dates or times under 'back' mean"),
+        ("days", "3", "working days or all days"),
+        ("likes", "no", "whether 'likes' says for or against"),
+        ("priority", "5", "unknown column 'priority'"),
+        ("request", "off", "'off' could be for or against 'off'"),
+    ],
+)
+def test_no_column_that_may_change_a_wish_is_passed_over(heading, cell, message):
+    with pytest.raises(InputError, match=message):
+        read_wishes(sheet(f"name,date,shift,{heading}\nAna,5 Jan,off,{cell}"), JANUARY)
+
+
+def test_an_ignored_column_is_named(caplog):
+    read_wishes(sheet("name,date,shift,status,note\nAna,5 Jan,off,rejected,again"), JANUARY)
+    (warning,) = caplog.messages
+    assert "table.csv:1:4: the column 'status' is ignored" in warning
+
+
+def test_a_merged_cell_holds_for_all_that_it_covers():
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    for row in ["Cover"], ["day", "early", None, "late"], ["Mon", 2], ["Tue", None, None, 1]:
+        book.active.append(row)
+    for area in "A1:D1", "B2:C2", "B3:D3":
+        book.active.merge_cells(area)
+    book.active.append(["Wed", 3, None, 4])
+    book.active.append(["Thu"])
+    book.active.merge_cells("B5:B6")
+    book.save(data)
+    assert demand(data.getvalue(), Horizon(4)) == {
+        "early": {0: 2, 2: 3, 3: 3},
+        "late": {0: 2, 1: 1, 2: 4},
+    }
+
+
+def test_sheets_are_chosen_by_name(loaded, tmp_path):
+    book = openpyxl.Workbook()
+    for title, rows in ("Leave", ["name day", "Ben 2"]), ("All staff", ["name", "Ana", "Ben"]):
+        page = book.create_sheet(title)
+        for row in rows:
+            page.append(row.split())
+    book.save(tmp_path / "plan.xlsx")
+    text = 'horizon 2 days\nshifts a\nstaff from "plan.xlsx#all staff"\nleave from "plan.xlsx#%s"'
+    (breach,) = loaded(text % "Leave").verify({"Ana": ["a", "a"], "Ben": ["a", "a"]}).breaches
+    assert (breach.person, breach.when) == ("Ben", "day 2")
+    with pytest.raises(InputError, match="Did you mean 'Leave'"):
+        loaded(text % "Laeve")
 
 
 def test_wishes_in_a_workbook():

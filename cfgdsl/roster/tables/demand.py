@@ -1,28 +1,35 @@
 """Demand and cover tables: a column for each shift, or a row for each shift and period."""
 
 import bisect
-import logging
 import re
 from collections.abc import Container
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from cfgdsl.roster.horizon import Horizon, Period
-from cfgdsl.roster.tables.headings import PERIOD, REMARKS, SYMBOL
-from cfgdsl.roster.tables.periods import PeriodColumns, by_period, interval, is_irregular
+from cfgdsl.roster.horizon import Horizon, Period, PeriodReader
+from cfgdsl.roster.tables.headings import DASHES, PERIOD, REMARKS, SYMBOL
+from cfgdsl.roster.tables.periods import (
+    PeriodColumns,
+    by_period,
+    interval,
+    is_irregular,
+    names_period,
+)
 from cfgdsl.roster.tables.sheet import Sheet
-from cfgdsl.roster.tables.table import Table
+from cfgdsl.roster.tables.table import Table, counting
 from cfgdsl.roster.text import Text, folded, key
 from cfgdsl.units import MINUTES_PER_DAY
 
-_NEED = ("need", "needed", "demand", "required", "requirement", "cover", "target", "people")
+_NEED = (
+    *("need", "needed", "demand", "required", "requirement", "cover", "target"),
+    *("people", "staff", "headcount", "count"),
+)
 _MIN = ("min", "minimum")
 _MAX = ("max", "maximum")
-_GROUP = ("skill", "group")
+_GROUP = ("skill", "skills", "group", "role")
 _LONG = (*SYMBOL, *_NEED, *_MIN, *_MAX, *_GROUP, "under", "over", *PERIOD)
 _WORD = re.compile(r"[^\W\d]{4}")
-_LOG = logging.getLogger("cfgdsl")
 
 
 class Need(NamedTuple):
@@ -60,7 +67,13 @@ def read_demand(sheet: Sheet, horizon: Horizon, symbols: Container[str]) -> list
     periods = columns.read(horizon)
     if not periods:
         raise table.cell(0, 0).error("this table has a header but no rows", "Add the demand.")
-    entries = _long(table, periods) if is_long else _wide(table, periods, columns.columns, symbols)
+    if is_long:
+        entries = _long(table, periods, columns.columns)
+    else:
+        entries = _wide(table, periods, columns.columns, symbols)
+        if horizon.per_day > 1 and _is_timetable(entries, symbols):
+            entries = _timetable(entries, horizon)
+            periods = [entry.period for entry in entries]
     if is_irregular(periods):
         _refuse_unclear_gaps(entries, periods)
     return _curves(entries, horizon, interval(periods))
@@ -90,7 +103,7 @@ def _wide(
 ) -> list[Entry]:
     entries: list[Entry] = []
     seen = set()
-    needs = {"": Need(0), "-": Need(0)}
+    needs = dict.fromkeys(("", *DASHES), Need(0))
     for column, name in enumerate(table.grid[0]):
         if column in taken or (name not in symbols and _is_aside(table, column)):
             continue
@@ -112,26 +125,47 @@ def _wide(
     return entries
 
 
+def _is_timetable(entries: list[Entry], symbols: Container[str]) -> bool:
+    names = {entry.symbol.text for entry in entries}
+    return all(names_period(name) and name not in symbols for name in names)
+
+
+def _timetable(entries: list[Entry], horizon: Horizon) -> list[Entry]:
+    """Days one way and times the other name no activity: they ask for anybody on duty."""
+    reader = PeriodReader(horizon, (entry.symbol.text for entry in entries))
+    crossed = []
+    for symbol, _, period, need in entries:
+        day, time = sorted((period, reader.read(symbol)), key=lambda each: each.start is not None)
+        if day.start is not None or time.days is not None:
+            raise symbol.error(f"{symbol} and {period.source} are not a day and a time")
+        when = time._replace(days=day.days, is_dated=day.is_dated)
+        crossed.append(Entry(symbol.part("duty"), None, when, need))
+    return crossed
+
+
 def _is_aside(table: Table, column: int) -> bool:
     """Remarks, totals, and the row numbers that an export puts in front."""
     cells = [table.grid[row][column] for row in table.rows]
     if table.headings[column] in REMARKS:
         return True
     if not table.grid[0][column]:
-        return cells == [str(at) for at in range(len(cells))]
+        return cells in (counting(len(cells), 0), counting(len(cells), 1))
     is_prose = all(cell[0].isalpha() for cell in cells if cell) and any(map(_WORD.search, cells))
     if is_prose:
-        heading = table.cell(0, column)
-        _LOG.warning("%s: the column %s holds text, and is ignored", heading.location, heading)
+        table.warn_unread(column)
     return is_prose
 
 
-def _long(table: Table, periods: list[Period]) -> list[Entry]:
-    table.refuse_misspellings(_LONG, range(len(table.headings)))
+def _long(table: Table, periods: list[Period], taken: list[int]) -> list[Entry]:
+    table.refuse_misspellings(_LONG)
     symbol, group = table.required(*SYMBOL), table.column(*_GROUP)
     numbers = [table.column(*names) for names in (_NEED, _MIN, _MAX, ["under"], ["over"])]
     if numbers[:3] == [None] * 3:
         table.required(*_NEED)
+    for column in table.unread([symbol, group, *numbers, *taken]):
+        if table.headings[column] != "id":
+            table.refuse_unread_numbers(column, ("need", "min", "max", "under", "over"))
+        table.warn_unread(column)
     needs: dict[tuple[str, ...], Need] = {}
     entries = []
     for row, period in zip(table.rows, periods, strict=True):
@@ -178,7 +212,9 @@ def _curves(entries: list[Entry], horizon: Horizon, lasting: int | None) -> list
     for entry in sorted(entries, key=lambda entry: _rank(entry.period)):
         period = entry.period
         name = folded(entry.symbol.text), key(entry.group.text) if entry.group else None
-        curve = curves.setdefault(name, Curve(entry.symbol, entry.group, {}))
+        if name not in curves:
+            curves[name] = Curve(entry.symbol, entry.group, {})
+        curve = curves[name]
         positions = horizon.positions(period, lasting)
         if period.days is None and (not positions or (period.start or 0) >= MINUTES_PER_DAY):
             if entry.need.low:

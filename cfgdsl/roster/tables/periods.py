@@ -9,12 +9,13 @@ from cfgdsl import units
 from cfgdsl.errors import InputError, Location
 from cfgdsl.roster import dates
 from cfgdsl.roster.horizon import Ends, Horizon, Period, PeriodReader
-from cfgdsl.roster.tables.headings import DAY, END, PERIOD, REMARKS, START
+from cfgdsl.roster.tables.headings import DAY, END, LAST_DAY, PERIOD, REMARKS, START
 from cfgdsl.roster.tables.sheet import Row, Sheet
-from cfgdsl.roster.tables.table import TOP, Table, usual_width
+from cfgdsl.roster.tables.table import TOP, Table, counting, usual_width
 from cfgdsl.roster.text import Text, key
 
 _SECOND_DAY = re.compile(r"\.\.| to |[-–—](?=[a-z]{3,9}$)")
+_HOURS = re.compile(r"([0-9]{1,2}) ?[-–] ?([0-9]{1,2})")
 _NUMBER = re.compile(r"[0-9]{1,4}(\.[0-9]{1,20})?")
 
 
@@ -28,7 +29,7 @@ def by_period(sheet: Sheet) -> Table:
         if _heads_periods(row):
             return Table.below(sheet, at)
     for at, row in top:
-        if at and _names_period(next(filter(None, row.cells))):
+        if at and names_period(next(filter(None, row.cells))):
             return Table.below(sheet, at - 1)
         if (labels := _label_column(row)) is not None:
             return Table.below(sheet, at).turn(labels)
@@ -41,17 +42,17 @@ def by_period(sheet: Sheet) -> Table:
 
 def _reach(row: Row) -> int:
     """How many cells are filled, counting a blank corner."""
-    return sum(map(bool, row.cells)) + all(map(_names_period, filter(None, row.cells)))
+    return sum(map(bool, row.cells)) + all(map(names_period, filter(None, row.cells)))
 
 
-def _names_period(cell: str) -> bool:
+def names_period(cell: str) -> bool:
     first = _SECOND_DAY.split(cell.lower())[0]
     return dates.is_period(cell) or bool(dates.two_moments(cell)) or dates.is_period(first)
 
 
 def _heads_periods(row: Row) -> bool:
     return any(key(cell) in PERIOD for cell in row.cells) and not any(
-        _names_period(cell) for cell in row.cells if key(cell) not in PERIOD and cell[:1].isdigit()
+        names_period(cell) for cell in row.cells if key(cell) not in PERIOD and cell[:1].isdigit()
     )
 
 
@@ -62,16 +63,12 @@ def _label_column(row: Row) -> int | None:
         return None
     (first, corner), *rest = cells.items()
     numbers = [cell for _, cell in rest]
-    if len(numbers) > 1 and any(numbers == _counting(len(numbers), base) for base in (0, 1)):
-        return None if _names_period(corner) or corner.isdigit() else first
-    others = list(itertools.islice((at for at in cells if not _names_period(cells[at])), 2))
+    if len(numbers) > 1 and any(numbers == counting(len(numbers), base) for base in (0, 1)):
+        return None if names_period(corner) or corner.isdigit() else first
+    others = list(itertools.islice((at for at in cells if not names_period(cells[at])), 2))
     if not others:
         return first - 1 if first else None
     return others[0] if len(others) == 1 and rest else None
-
-
-def _counting(count: int, base: int) -> list[str]:
-    return [str(number) for number in range(base, base + count)]
 
 
 class PeriodColumns:
@@ -84,18 +81,15 @@ class PeriodColumns:
         self.columns = others or known[:1] or [0]
         if table.turned:
             self.columns = [0]
+        self._set_aside_count_of_days()
 
     def written(self) -> list[Ends]:
         """Each row's period as one text, or two if it has a column for its end."""
         table = self._table
-        day, start, end = self._texts(DAY), self._texts(START, True), self._texts(END, True)
-        lead = day or start or self._plain()
-        if not any(cell.text for cell in lead) and start:
-            lead = start
-        if day and start and lead is day:
-            lead = [
-                one.part(f"{one.text} {other.text}") for one, other in zip(day, start, strict=True)
-            ]
+        day, start = self._texts(DAY), self._texts(START, True)
+        _refuse_blank_days(day, start)
+        lead = _joined(day, start) or self._plain()
+        end = _joined(self._texts(LAST_DAY), self._texts(END, True))
         lasts: Sequence[Text | None] = end or [None] * len(table.rows)
         return [
             (first, last if last and last.text else None)
@@ -106,7 +100,26 @@ class PeriodColumns:
         written = self._counted(horizon, self.written())
         texts = (text.text for ends in written for text in ends if text)
         reader = PeriodReader(horizon, texts)
-        return [reader.read(*ends) for ends in written]
+        periods = [reader.read(*ends) for ends in written]
+        _refuse_unmarked_afternoon(periods)
+        return periods
+
+    def _set_aside_count_of_days(self) -> None:
+        """Beside dates, numbers under 'days' say how long a period is, and not when."""
+        table = self._table
+        column = next((at for at in self.columns if table.headings[at] == "days"), None)
+        if column is None or not all(map(_NUMBER.fullmatch, table.filled_cells(column))):
+            return
+        others = [at for at in self.columns if at != column]
+        cells = (cell for at in others for cell in table.filled_cells(at)[:1])
+        if not any(dates.is_date(dates.moment(cell).day) for cell in cells):
+            return
+        if table.column(*END, *LAST_DAY) is None and set(table.filled_cells(column)) - {"1"}:
+            raise table.cell(0, column).error(
+                "a number of days could count working days or all days",
+                "Give the last day in a column 'to'.",
+            )
+        self.columns = others
 
     def _holds_amounts(self, column: int) -> bool:
         """Numbers beside a time that do not count up: the demand for a job called 'start'."""
@@ -139,7 +152,7 @@ class PeriodColumns:
         if horizon.per_day == 1 or horizon.days > 1 or len(written) != horizon.size:
             return written
         numbers = [first.text for first, _ in written]
-        if numbers not in (_counting(horizon.size, base) for base in (0, 1)):
+        if numbers not in (counting(horizon.size, base) for base in (0, 1)):
             return written
         return [
             (first.part(units.format_clock(at * (horizon.step or 0))), None)
@@ -147,9 +160,38 @@ class PeriodColumns:
         ]
 
 
+def _joined(days: list[Text], times: list[Text]) -> list[Text]:
+    if not (days and times):
+        return days or times
+    return [day.part(f"{day.text} {time.text}") for day, time in zip(days, times, strict=True)]
+
+
+def _refuse_blank_days(days: list[Text], times: list[Text]) -> None:
+    if any(day.text for day in days):
+        for day, time in zip(days, times, strict=False):
+            if not day.text and not dates.moment(time.text).day:
+                raise day.error(
+                    "a blank day could mean the day above, or every day",
+                    "Repeat the day, or write 'daily'.",
+                )
+
+
+def _refuse_unmarked_afternoon(periods: list[Period]) -> None:
+    for above, below in itertools.pairwise(periods):
+        hours = [(period.start or 0) // 60 for period in (above, below)]
+        is_marked = dates.half_of_day(below.source.text) is not None
+        if hours == [12, 1] and above.days == below.days and not is_marked:
+            raise below.source.error(
+                f"{below.source} comes just after noon, but means the night",
+                "Write the afternoon as 13:00 or 1:00 PM.",
+            )
+
+
 def _as_times(cells: list[Text]) -> list[Text]:
     """Times that were typed or saved as numbers: 7, 7.30, 0730, or a fraction of the day."""
     texts = [cell.text.replace(",", ".") for cell in cells]
+    if all(map(_HOURS.fullmatch, texts)):
+        return [cell.part(_HOURS.sub(r"\1:00-\2:00", cell.text)) for cell in cells]
     if not all(map(_NUMBER.fullmatch, texts)):
         return cells
     largest = max(map(float, texts), default=0)

@@ -6,19 +6,19 @@ from dataclasses import dataclass
 
 from cfgdsl import files
 from cfgdsl.errors import InputError, Location
+from cfgdsl.model.result import FORMAT_VERSION
 from cfgdsl.roster import dates
-from cfgdsl.roster.horizon import Horizon, Period
-from cfgdsl.roster.tables.headings import PERIOD, PERSON, REMARKS, SYMBOL
+from cfgdsl.roster.horizon import Horizon, Period, read_date
+from cfgdsl.roster.tables.headings import DASHES, PERIOD, PERSON, REMARKS, SYMBOL
 from cfgdsl.roster.tables.periods import PeriodColumns, by_period, interval
 from cfgdsl.roster.tables.sheet import Sheet, parse_sheet
 from cfgdsl.roster.tables.table import header_row
 from cfgdsl.roster.tables.wishes import read_wishes
 from cfgdsl.roster.text import Names, Text, key
 
-_FORMAT_VERSION = 1
 _ESCAPED = re.compile(r"'+[=+\-@\t\r]")  # how a CSV file keeps a name from being a formula
 _OPENS_JSON = re.compile(rb"[\s\0\xef\xbb\xbf\xff\xfe]*\{")
-_BLANKS = ("", "-", ".")
+_BLANKS = ("", ".", *DASHES)
 
 Rows = dict[str, list[str | None]]  # None where the file is blank or silent
 
@@ -47,11 +47,12 @@ class RosterReader:
         location = Location(file)
         saved = _parsed(text, file)
         version = saved.get("format_version") if "roster" in saved else None
-        if isinstance(version, int) and version > _FORMAT_VERSION:
+        if isinstance(version, int) and version > FORMAT_VERSION:
             raise InputError(f"this roster is in format {version}", location, "Upgrade cfgdsl.")
         roster = saved["roster"] if "roster" in saved and "roster" not in self.people else saved
         if not isinstance(roster, dict):
             raise InputError("this file holds no roster", location, "It needs a key 'roster'.")
+        first = None if roster is saved else self._first_position(saved, location)
         rows: Rows = {}
         for name, row in roster.items():
             cells = row.split() if isinstance(row, str) else row
@@ -59,8 +60,26 @@ class RosterReader:
                 raise InputError(f"the row of '{name}' is not a list of symbols", location)
             texts = [Text("" if cell is None else str(cell), location) for cell in cells]
             person = Text(name, location)
-            self._fill(rows, person, texts, self._in_order(len(cells), person))
+            if first is None or (self.horizon.is_strict and not first):
+                places = self._in_order(len(cells), person)
+            else:
+                places = [[first + at] for at in range(len(cells))]
+            self._fill(rows, person, texts, places)
         return rows
+
+    def _first_position(self, saved: dict[str, object], location: Location) -> int | None:
+        """Where a saved result begins, if both it and this horizon have dates."""
+        horizon, day, step = self.horizon, saved.get("first_day"), saved.get("step_minutes")
+        if step and horizon.step and step != horizon.step:
+            cause = f"this roster has steps of {step} minutes, and the model of {horizon.step}"
+            raise InputError(cause, location)
+        if not (day and horizon.first_day):
+            return None
+        later = (read_date(Text(str(day), location)) - horizon.first_day).days
+        if later and horizon.is_strict:
+            cause = f"this roster begins on {day}, and the model on {horizon.first_day}"
+            raise InputError(cause, location, "Give the same settings as when it was made.")
+        return later * horizon.per_day
 
     def _from_list(self, sheet: Sheet) -> Rows:
         rows: Rows = {}

@@ -1,17 +1,22 @@
 """The table in a sheet: its header, found below any title, and its rows."""
 
 import collections
-from collections.abc import Collection, Iterable
+import difflib
+import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
 from cfgdsl import limits
-from cfgdsl.errors import InputError, Location, suggest
+from cfgdsl.errors import InputError, Location
+from cfgdsl.model.places import listed
 from cfgdsl.roster.tables.headings import REMARKS, TOTALS
 from cfgdsl.roster.tables.sheet import Sheet
 from cfgdsl.roster.text import Text, key
 
 TOP = 50  # the header is among this many rows
+_AMOUNT = re.compile(r"[0-9]+([.,][0-9]+)?")
+_TYPO = 0.75  # the likeness of "wieght" to "weight" is more, and of "status" to "start" less
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +87,7 @@ class Table:
     def required(self, *names: str) -> int:
         column = self.column(*names)
         if column is None:
-            self.refuse_misspellings(names, range(len(self.headings)))
+            self.refuse_misspellings(names)
             raise InputError(
                 f"this table has no column '{names[0]}'",
                 Location(self.sheet.file, self.lines[0]),
@@ -94,12 +99,44 @@ class Table:
         heading = self.cell(0, column)
         return heading.error(f"two columns are headed {heading}", "Rename or remove one.")
 
-    def refuse_misspellings(self, known: Collection[str], columns: Iterable[int]) -> None:
-        """Other columns are ignored, so one that is nearly a known one must not pass in silence."""
-        for column in columns:
-            heading = self.headings[column]
-            if heading not in (*known, *REMARKS) and (near := suggest(heading, known, "")):
-                raise self.cell(0, column).error(f"unknown column {self.cell(0, column)}", near)
+    def filled_cells(self, column: int) -> list[str]:
+        return [cell for row in self.rows if (cell := self.grid[row][column])]
+
+    def refuse_misspellings(self, known: Collection[str]) -> None:
+        for column, heading in enumerate(self.headings):
+            if heading not in (*known, *REMARKS):
+                for near in difflib.get_close_matches(heading, known, 1, _TYPO):
+                    cell = self.cell(0, column)
+                    raise cell.error(f"unknown column {cell}", f"Did you mean '{near}'?")
+
+    def unread(self, read: Collection[int | None]) -> list[int]:
+        """The other columns that hold something, and are not marked as remarks."""
+        return [
+            column
+            for column, heading in enumerate(self.headings)
+            if column not in read and heading not in REMARKS and self.filled_cells(column)
+        ]
+
+    def refuse_unread_numbers(self, column: int, known: Collection[str]) -> None:
+        """They may be weights or limits under another name, unless they just number the rows."""
+        cells, heading = self.filled_cells(column), self.cell(0, column)
+        is_numbering = len(cells) > 2 and cells in (
+            counting(len(cells), 0),
+            counting(len(cells), 1),
+        )
+        if heading.text and not is_numbering and all(map(_AMOUNT.fullmatch, cells)):
+            remedy = (
+                f"Head it {listed([repr(name) for name in known], 'or')}; or 'note' to ignore it."
+            )
+            raise heading.error(f"unknown column {heading}", remedy)
+
+    def warn_unread(self, column: int) -> None:
+        heading = self.cell(0, column)
+        heading.warn(f"the column {heading} is ignored", "If that is meant, head it 'note'.")
+
+
+def counting(count: int, base: int) -> list[str]:
+    return [str(number) for number in range(base, base + count)]
 
 
 def usual_width(sheet: Sheet) -> int:

@@ -1,19 +1,29 @@
-"""The first visible table in an xlsx workbook, with each cell as the text it stands for."""
+"""A table in an xlsx workbook, with each cell as the text it stands for."""
 
 import datetime
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from typing import Any
 
 from cfgdsl import limits, stopwatch, units
-from cfgdsl.errors import InputError, Location
+from cfgdsl.errors import InputError, Location, suggest
 from cfgdsl.roster.tables.headings import PERSON
+from cfgdsl.roster.text import folded
 
 # A time of day is stored as a moment of this day, and 24:00 as one of the next.
 _DAY_ZERO = datetime.datetime(1899, 12, 31)
 _LAST_TIME_ONLY_YEAR = 1900
+_NAMED_SHEET = re.compile(r"(.+\.xls[xm])#([^/]+)", re.I | re.S)
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)""")
+
+
+def book_and_sheet(file: str) -> tuple[str, str | None]:
+    """'plan.xlsx#Staff' names one sheet of a workbook."""
+    match = _NAMED_SHEET.fullmatch(file)
+    return (match[1], match[2]) if match else (file, None)
 
 
 def workbook_rows(data: bytes, file: str) -> list[tuple[int, list[str]]]:
@@ -35,11 +45,14 @@ def workbook_rows(data: bytes, file: str) -> list[tuple[int, list[str]]]:
 
 def _rows(data: bytes, file: str) -> list[tuple[int, list[str]]]:
     """A sheet that holds only a few lines of prose gives way to a later one."""
+    book, wanted = _open(data, results=False), book_and_sheet(file)[1]
+    if wanted is not None:
+        return _rows_of(book, _sheet_called(book, wanted, file), data, file)
     notes: list[tuple[int, list[str]]] = []
-    for sheet in _open(data, results=False).worksheets:
+    for sheet in book.wb.worksheets:
         if sheet.sheet_state != "visible":
             continue
-        rows = _rows_of(sheet, data, file)
+        rows = _rows_of(book, sheet, data, file)
         filled = [texts for _, cells in rows if (texts := list(filter(None, cells)))]
         if any(len(texts) > 1 or texts[0].strip().lower() in PERSON for texts in filled):
             return rows
@@ -47,13 +60,23 @@ def _rows(data: bytes, file: str) -> list[tuple[int, list[str]]]:
     return notes
 
 
-def _rows_of(sheet: Any, data: bytes, file: str) -> list[tuple[int, list[str]]]:
+def _sheet_called(book: Any, wanted: str, file: str) -> Any:
+    for sheet in book.wb.worksheets:
+        if folded(sheet.title) == folded(wanted):
+            return sheet
+    names = [sheet.title for sheet in book.wb.worksheets]
+    remedy = suggest(wanted, names, f"Its sheets are: {', '.join(names)}.")
+    raise InputError(f"this workbook has no sheet '{wanted}'", Location(file), remedy)
+
+
+def _rows_of(book: Any, sheet: Any, data: bytes, file: str) -> list[tuple[int, list[str]]]:
     rows: dict[int, list[str]] = {}
     formulas = set()
     for line, cells in _cells(sheet, file):
         rows[line] = [_text(cell) for cell in cells]
         formulas |= {(line, column) for column, cell in enumerate(cells) if cell.data_type == "f"}
-    for line, cells in _cells(_open(data, results=True)[sheet.title], file) if formulas else ():
+    results = _cells(_open(data, results=True).wb[sheet.title], file) if formulas else ()
+    for line, cells in results:
         rows[line] = [_text(cell) for cell in cells]
         for column, cell in enumerate(cells):
             if cell.value is None and cell.data_type == "n" and (line, column) in formulas:
@@ -62,14 +85,46 @@ def _rows_of(sheet: Any, data: bytes, file: str) -> list[tuple[int, list[str]]]:
                     Location(file, line, column + 1),
                     "Open the workbook in a spreadsheet and save it again.",
                 )
+    _spread_merged_cells(rows, _merged_ranges(book, sheet), file)
     return list(rows.items())
+
+
+def _merged_ranges(book: Any, sheet: Any) -> list[Any]:
+    """A sheet that is read as a stream does not list them."""
+    from openpyxl.worksheet.cell_range import CellRange
+
+    parts = {listed.name: link.target for listed, link in book.parser.find_sheets()}
+    found = _MERGED.findall(book.archive.read(parts[sheet.title]))
+    return [CellRange(written.decode()) for written in found]
+
+
+def _spread_merged_cells(rows: dict[int, list[str]], merged: list[Any], file: str) -> None:
+    """A merged cell holds for all that it covers, unless it is a title or is merely wide."""
+    if not merged:
+        return
+    used = {column for cells in rows.values() for column, cell in enumerate(cells) if cell}
+    counts = {line: sum(map(bool, cells)) for line, cells in rows.items()}
+    last, covered = max(rows, default=0), 0
+    for area in merged:
+        corner = "".join(rows.get(area.min_row, [])[area.min_col - 1 : area.min_col])
+        if not corner or counts[area.min_row] < 2:
+            continue
+        lines = range(area.min_row, min(area.max_row, last) + 1)
+        covered += len(lines) * area.size["columns"]
+        limits.TABLE.check(covered, "this table", Location(file, area.min_row))
+        for line in filter(counts.get, lines):
+            for column in used.intersection(range(area.min_col - 1, area.max_col)):
+                rows[line] += [""] * (column + 1 - len(rows[line]))
+                rows[line][column] = corner
 
 
 def _open(data: bytes, results: bool) -> Any:
     with stopwatch.paused():
-        import openpyxl
+        from openpyxl.reader.excel import ExcelReader
 
-    return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=results)
+    reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=results)
+    reader.read()
+    return reader
 
 
 def _cells(sheet: Any, file: str) -> Iterator[tuple[int, tuple[Any, ...]]]:
