@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import shutil
 import unicodedata
 import uuid
@@ -22,6 +23,11 @@ _MARKS = (
 )
 _SAVE_AS_TEXT = "Save it as plain text in UTF-8."
 _END_OF_FILE = "\x1a"  # left by DOS tools
+# Letters beyond ASCII come one or two at a time in a Western word. Other scripts make whole words.
+_BEYOND_ASCII = re.compile(rb"[\x80-\x9f\xa1-\xff]+")
+_LONGEST_WESTERN_RUN = 3
+_SIGNS = frozenset(range(0xA1, 0xC0)) - set("¡¿«»".encode("cp1252"))
+_LAST_PUNCTUATION = 0x9F  # quotes, dashes and the euro sign lie up to here
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -134,7 +140,29 @@ def _decode_unmarked(data: bytes, file: str) -> str:
                 Location(file, data.count(b"\n", 0, error.start) + 1),
                 _SAVE_AS_TEXT,
             ) from None
-        return data.decode("cp1252")
+    if (start := _other_script(data)) is not None:
+        raise InputError(
+            "this text is neither Unicode nor Windows-1252, and does not say what it is",
+            Location(file, data.count(b"\n", 0, start) + 1),
+            f"{_SAVE_AS_TEXT} In a spreadsheet, choose 'CSV UTF-8' or xlsx.",
+        )
+    return data.decode("cp1252")
+
+
+def _other_script(data: bytes) -> int | None:
+    """Where it first shows, if most bytes beyond ASCII look like GBK, Windows-1251 or the like."""
+    first, balance = None, 0
+    for run in _BEYOND_ASCII.finditer(data):
+        start, end = run.span()
+        in_word = data[start - 1 : start].isalpha() or data[end : end + 1].isalpha()
+        is_wordlike = in_word and len(_SIGNS.intersection(run[0])) < 2
+        varied = len(set(run[0])) > (_LONGEST_WESTERN_RUN if is_wordlike else 1)
+        if varied and max(run[0]) > _LAST_PUNCTUATION:
+            first = start if first is None else first
+            balance += end - start
+        else:
+            balance -= len(set(run[0]))
+    return first if balance > 0 else None
 
 
 def _is_accented_utf8(line: bytes) -> bool:

@@ -53,3 +53,28 @@ def test_a_failed_write_loses_nothing(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="no space left"):
         files.write_atomically(tmp_path / "roster.csv", "new")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("roster.csv", "old")]
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("张伟,早", "gbk"),
+        ("早,晚", "gbk"),
+        ("陳大文,早班", "big5"),
+        ("山田,早番", "shift_jis"),
+        ("김민수", "euc_kr"),
+        ("Иван,утро", "cp1251"),
+        ("Νίκος", "cp1253"),
+    ],
+)
+def test_another_script_is_not_read_as_western_text(text, encoding):
+    with pytest.raises(InputError, match=r"(?s)f:2: .*UTF-8"):
+        files.decode(f"name,shift\n{text}\n".encode(encoding), "f")
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Conceição", "Größe", "Þórður", "yö, ääni", "5\xa0€", "«\xa0été…\xa0»", "# ————", "“€”", "à"],
+)
+def test_western_text_is_not_taken_for_another_script(text):
+    assert files.decode(text.encode("cp1252"), "f") == text
