@@ -1,6 +1,7 @@
 """Reading words with the grammar as written."""
 
 import math
+import tracemalloc
 
 import pytest
 from hypothesis import given, settings
@@ -127,3 +128,20 @@ def test_commandtalk(shared):
     assert len(listed) == 162
     for count, sentence in listed:
         assert grammar.parse_word(sentence.split()).derivations == int(count), sentence
+
+
+@pytest.mark.parametrize(
+    "condition", ["@len(2..)", "@len(2..) @start(0..)", "@len(2, 3..) @cost(1)"]
+)
+def test_a_loop_around_an_open_length_holds_few_items(condition):
+    grammar = Grammar.parse(f"S -> ('a'+ {condition})*")
+    earlier, ways = 1, 0  # to cut a run into parts of two or more: the Fibonacci numbers
+    for _ in range(2687):
+        earlier, ways = ways, earlier + ways
+    tracemalloc.start()
+    try:
+        assert grammar.accepts("a" * 2688)
+        assert tracemalloc.get_traced_memory()[1] < 500_000
+    finally:
+        tracemalloc.stop()
+    assert grammar.parse_word("a" * 2688).derivations == ways

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cfgdsl.garbage import collection_paused
 from cfgdsl.grammar import ranges
-from cfgdsl.grammar.normal_form import ALWAYS, UNBOUNDED, Condition
+from cfgdsl.grammar.normal_form import ALWAYS, EVERYTHING, UNBOUNDED, Condition
 from cfgdsl.grammar.recogniser.network import Callee, Cell, Network, State, Steps
 from cfgdsl.grammar.recogniser.weights import (
     ONE,
@@ -49,6 +49,7 @@ class _Frame:
 
     origin: int
     condition: Condition
+    met_from: int = UNBOUNDED  # from here on, its condition holds wherever it returns
     deadline: int = UNBOUNDED
     callers: dict["_Item", Weight] = field(default_factory=dict)  # as they are once it returns
 
@@ -91,7 +92,7 @@ class Recogniser:
                 return Reading(
                     True, cost, math.inf if isinstance(count, Infinite) else count, trace
                 )
-            scanned = _scan(column, weights, position)
+            scanned = self._scan(column, weights, position)
             if not scanned:
                 break
             arrived = scanned
@@ -116,7 +117,7 @@ class Recogniser:
             effort += sum(1 + len(steps.scans) + len(steps.calls) for _, steps in column.items)
             if effort > _SURVEY_EFFORT:
                 break
-            arrived = _scan(column, None, position)
+            arrived = self._scan(column, None, position)
         return Survey(position, lengths, starts)
 
     def _close(self, arrived: dict[_Item, Weight], position: int, cell: Cell) -> _Column:
@@ -132,6 +133,8 @@ class Recogniser:
                 called = opened.get(callee)
                 if called is None:
                     called = opened[callee] = _Frame(position, callee.condition)
+                    if callee.may_unfold:
+                        called.met_from = _met_from(called)
                     reached.append((callee.entry, called))
                 called.callers[then, frame] = ONE
                 if called in returned:
@@ -172,6 +175,39 @@ class Recogniser:
                 callers[caller] = plus(callers.get(caller), times(weights[item], weight))
         return weights
 
+    def _scan(
+        self, column: _Column, weights: dict[Hashable, Weight] | None, position: int
+    ) -> dict[_Item, Weight]:
+        scanned: dict[_Item, Weight] = {}
+        for item, steps in column.items:
+            frame = item[1]
+            if position < frame.deadline:
+                for then, weight in steps.scans:
+                    new = then, frame
+                    scanned[new] = (
+                        plus(scanned.get(new), times(weights[item], weight)) if weights else ONE
+                    )
+        if self._has_conditions:
+            self._unfold_met_calls(scanned, position + 1, bool(weights))
+        return scanned
+
+    def _unfold_met_calls(self, items: dict[_Item, Weight], position: int, weigh: bool) -> None:
+        """Hand to its callers each item of a call whose condition can no longer fail.
+
+        Items that differ only in where the call began then merge, so `(a+ @len(2..))*` is linear.
+        """
+        while self._network.has_room:
+            met = [(item, weight) for item, weight in items.items() if item[1].met_from <= position]
+            if not met:
+                return
+            for item, _ in met:
+                del items[item]
+            for (state, frame), weight in met:
+                for (then, caller), before in frame.callers.items():
+                    if position <= caller.deadline:
+                        new = self._network.graft(state, then), caller
+                        items[new] = plus(items.get(new), times(before, weight)) if weigh else ONE
+
     def _expected(self, arrived: dict[_Item, Weight], position: int) -> tuple[str, ...]:
         column = self._close(arrived, position, frozenset(self._terminals))
         possible = {
@@ -181,20 +217,6 @@ class Recogniser:
             for terminal in self._network.terminals_at(state)
         }
         return tuple(terminal for terminal in self._terminals if terminal in possible)
-
-
-def _scan(
-    column: _Column, weights: dict[Hashable, Weight] | None, position: int
-) -> dict[_Item, Weight]:
-    scanned: dict[_Item, Weight] = {}
-    for item, steps in column.items:
-        if position < item[1].deadline:
-            for then, weight in steps.scans:
-                new = then, item[1]
-                scanned[new] = (
-                    plus(scanned.get(new), times(weights[item], weight)) if weights else ONE
-                )
-    return scanned
 
 
 def _may_return(frame: _Frame, position: int) -> bool:
@@ -217,6 +239,12 @@ def _set_deadlines(frames: list[_Frame]) -> None:
             deadline = min(latest, max(caller.deadline for _, caller in frame.callers))
             if deadline > frame.deadline:
                 frame.deadline, raised = deadline, True
+
+
+def _met_from(frame: _Frame) -> int:
+    if frame.condition.ends != EVERYTHING or _own_deadline(frame) < UNBOUNDED:
+        return UNBOUNDED
+    return frame.origin + frame.condition.lengths[-1][0]
 
 
 def _own_deadline(frame: _Frame) -> int:

@@ -7,11 +7,12 @@ under a condition, is called. Paths and derivations correspond one to one.
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from cfgdsl.garbage import collection_paused
 from cfgdsl.grammar.analysis import UNFOLDING_BUDGET, Deriving, Unfolding
-from cfgdsl.grammar.digraphs import reachable
+from cfgdsl.grammar.digraphs import components, reachable
 from cfgdsl.grammar.normal_form import ALWAYS, Condition
 from cfgdsl.grammar.recogniser.weights import ONE, Edge, Weight, settle
 from cfgdsl.grammar.written import (
@@ -24,7 +25,9 @@ from cfgdsl.grammar.written import (
     Repeat,
     Terminal,
     WrittenGrammar,
+    names_in,
     parts,
+    walk,
 )
 
 Cell = frozenset[str]  # the terminals that one position may hold
@@ -51,6 +54,7 @@ class Callee:
     condition: Condition
     first: frozenset[Terminal | Reference]
     may_be_empty: bool
+    may_unfold: bool  # it has a condition, and cannot come to call itself
 
 
 class Steps(NamedTuple):
@@ -65,6 +69,7 @@ class Network:
     @collection_paused()
     def __init__(self, written: WrittenGrammar) -> None:
         self._rules = written.rules
+        self._references = written.references
         self._unfolding = Unfolding(written)
         self._unfolded = {
             name
@@ -81,6 +86,7 @@ class Network:
         self._beginners: dict[Cell, frozenset[Terminal | Reference]] = {}
         self._states: dict[tuple[int, int, State, bool], State] = {}
         self._callees: dict[str | int, Callee] = {}
+        self._grafts: dict[tuple[State, State], State] = {}
         self._end = State(EMPTY, 0, None)
         start = written.rules[written.start]
         self.entry = self._state(start, self._end) if self._is_productive(start) else None
@@ -103,6 +109,24 @@ class Network:
         for stop, _ in self._stops(state):
             if isinstance(stop.expression, Terminal):
                 yield stop.expression.name
+
+    @property
+    def has_room(self) -> bool:
+        """Whether to go on grafting. Nested conditions could multiply the states without end."""
+        return len(self._grafts) < UNFOLDING_BUDGET
+
+    def graft(self, state: State, then: State) -> State:
+        """What is left of a call, followed by `then` in place of its return."""
+        key = state, then
+        if key not in self._grafts:
+            chain = []
+            while state.then is not None:
+                chain.append(state)
+                state = state.then
+            for link in reversed(chain):
+                then = self._state(link.expression, then, link.done, link.is_call)
+            self._grafts[key] = then
+        return self._grafts[key]
 
     def _stops(self, state: State) -> list[tuple[State, Weight]]:
         """The scans, calls and return that the state leads to without reading anything."""
@@ -178,9 +202,25 @@ class Network:
                     expression.condition if isinstance(expression, Qualified) else ALWAYS,
                     self._first(expression),
                     self._may_be_empty(expression),
+                    has_condition and self._recurring.isdisjoint(names_in(expression)),
                 ),
             )
         return self._callees[key]
+
+    @cached_property
+    def _recurring(self) -> set[str]:
+        """The rules that can lead back to a condition that they stand under."""
+        return {
+            name
+            for members in map(set, components(self._references))
+            if any(
+                not members.isdisjoint(names_in(each))
+                for member in members
+                for each in walk(self._rules[member])
+                if isinstance(each, Qualified) and each.condition != ALWAYS
+            )
+            for name in members
+        }
 
     def _first(self, expression: Expression) -> frozenset[Terminal | Reference]:
         """The symbols that can stand first in the expression."""
