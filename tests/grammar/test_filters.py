@@ -179,6 +179,22 @@ def test_a_regular_grammar_takes_memory_linear_in_the_length(name):
     ]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "S -> (r+ w+ @start(07:00..12:00))* r+",
+        "S -> S r | S (w+ @within(28..)) | ε",
+        "S -> (r+ @len(8..) (w+ b w+) @len(8..) @within(28..))* r*",
+    ],
+)
+def test_conditions_on_position_leave_a_regular_grammar_linear(text):
+    grammar = Grammar.parse(f"alphabet r, w, b\n{text}", step=15, horizon=2688)
+    grammar.propagator(4)
+    short, long = (peak_memory(lambda n=n: grammar.propagator(n)) for n in (1344, 2688))
+    assert long <= 2.3 * short
+    assert grammar.propagator(2688).domains()[27:29] == [{"r"}, {"r", "w"}]
+
+
 def test_the_incremental_filter_takes_quadratic_memory():
     grammar = Grammar.parse(BRACKETS)
     grammar.propagator(4)

@@ -2,10 +2,12 @@ import itertools
 import random
 
 import pytest
+from hypothesis import assume, given, settings
 
 from cfgdsl import Grammar, InputError
-from cfgdsl.grammar.automata.regular import automaton, grammar_of
+from cfgdsl.grammar.automata.regular import automaton, grammar_of, right_linear
 from tests.oracles.expressions import cost_of, random_regular, run, words
+from tests.oracles.grammars import grammars
 
 
 def automaton_of(text):
@@ -83,3 +85,15 @@ def test_a_nondeterministic_automaton_keeps_its_words():
 def test_a_faulty_automaton_is_refused(moves, start, finals, message):
     with pytest.raises(InputError, match=message):
         grammar_of(moves, start, finals)
+
+
+@settings(max_examples=150)
+@given(grammars())
+def test_the_right_linear_form_keeps_words_costs_and_conditions(case):
+    written = right_linear(Grammar.parse(case.text).written, 300)
+    assume(written is not None)
+    by_state = Grammar.parse(Grammar(written).cnf())
+    for n in range(5):
+        costs = case.words(n)
+        for word in case.all_words(n):
+            assert by_state.judge(word).cost == costs.get(word)

@@ -2,20 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from cfgdsl.errors import InputError
 from cfgdsl.grammar.automata.minimal import minimal
-from cfgdsl.grammar.automata.nfa import START, TooLarge, left_recursive_rules, nfa_of
+from cfgdsl.grammar.automata.nfa import FINAL, START, Arc, TooLarge, left_recursive_rules, nfa_of
 from cfgdsl.grammar.automata.subsets import Subsets
 from cfgdsl.grammar.language import Automaton
-from cfgdsl.grammar.normal_form import EVERYTHING, LeafRule, NormalForm, PairRule
+from cfgdsl.grammar.normal_form import EVERYTHING, Condition, LeafRule, NormalForm, PairRule
 from cfgdsl.grammar.written import (
     EMPTY,
     Choice,
     Concatenation,
     Expression,
+    Qualified,
     Reference,
     Terminal,
     WrittenGrammar,
@@ -67,6 +68,35 @@ def normal_form_of(machine: Automaton) -> NormalForm:
     return NormalForm(
         machine.terminals, tuple(names), tuple(pairs), tuple(leaves), machine.finals.get(0)
     )
+
+
+def right_linear(grammar: WrittenGrammar, max_states: int) -> WrittenGrammar | None:
+    """A rule for each state of the nondeterministic automaton, conditions on position included.
+
+    None unless the grammar is plainly regular and needs at most `max_states`.
+    """
+    left_recursive = left_recursive_rules(grammar)
+    if left_recursive is None:
+        return None
+    try:
+        nfa = nfa_of(grammar, left_recursive, max_states)
+    except TooLarge:
+        return None
+
+    @cache
+    def reading(letters: int) -> Expression:
+        names = (name for bit, name in enumerate(grammar.terminals) if letters >> bit & 1)
+        return Choice(tuple(map(Terminal, names))) if letters else EMPTY
+
+    def option(arc: Arc) -> Expression:
+        move = Qualified(reading(arc.letters), Condition(starts=arc.where), arc.cost)
+        return Concatenation((move, Reference(f"state{arc.target}")))
+
+    rules: dict[str, Expression] = {
+        f"state{state}": Choice((*map(option, arcs), *([EMPTY] if state == FINAL else [])))
+        for state, arcs in enumerate(nfa)
+    }
+    return WrittenGrammar(grammar.terminals, f"state{START}", rules, grammar.cost_scale)
 
 
 def grammar_of(

@@ -8,12 +8,14 @@ derives from nodes left + t and right + t. Steps need no conditions, and there a
 Terminal v at position i is node v * n + i. A step that produces it has it as both children.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from cfgdsl import limits
 from cfgdsl.arrays import Bools, Ints, Longs
+from cfgdsl.errors import LimitError
 from cfgdsl.grammar.normal_form import NormalForm
 from cfgdsl.grammar.unrolling.rule_table import RuleTable, check_size, longest_spans, rule_table
 from cfgdsl.jit import inlined, kernel
@@ -40,8 +42,28 @@ class Chart(NamedTuple):
         return len(self.steps) > 0
 
 
-def chart(form: NormalForm, n: int, *, arcs_count: bool = False) -> Chart:
-    """Unroll, or refuse before taking the memory. `arcs_count` holds arcs to the limit too."""
+class _Outline(NamedTuple):
+    """The windows of a chart and its counts, which take memory linear in n."""
+
+    rules: RuleTable
+    derivable: Ints
+    lengths: Ints
+    needed: Ints
+    steps: int
+    arcs: int
+
+
+def chart_size(form: NormalForm, n: int) -> float:
+    """Its nodes and steps, without making them. Infinite if merely counting passes the limit."""
+    try:
+        outline = _outline(form, n)
+    except LimitError:
+        return math.inf
+    low, high = outline.needed.reshape(-1, 2).T
+    return int(np.maximum(high - low + 1, 0).sum()) + outline.steps
+
+
+def _outline(form: NormalForm, n: int) -> _Outline:
     terminals = len(form.terminals)
     width = max(len(form.nonterminals), terminals, 1)
     check_size(width * (n + 1), n)
@@ -54,6 +76,13 @@ def chart(form: NormalForm, n: int, *, arcs_count: bool = False) -> Chart:
     needed[0, :terminals] = 0, n - 1
     needed[n, 0] = derivable[n, 0]
     count, arcs = _find_steps(rules, derivable, lengths, needed, np.empty((0, _COLUMNS), np.int32))
+    return _Outline(rules, derivable, lengths, needed, count, arcs)
+
+
+def chart(form: NormalForm, n: int, *, arcs_count: bool = False) -> Chart:
+    """Unroll, or refuse before taking the memory. `arcs_count` holds arcs to the limit too."""
+    rules, derivable, lengths, needed, count, arcs = _outline(form, n)
+    terminals, width = len(form.terminals), len(lengths)
     low, high = needed.reshape(-1, 2).T
     cells = np.flatnonzero(low <= high)
     first_node = np.append(0, np.cumsum(high[cells] - low[cells] + 1))
