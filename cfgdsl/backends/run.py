@@ -41,6 +41,7 @@ class Run:
         self.options = options
         self.started = stopwatch.now() if started is None else started
         self.hint = hint  # a value per variable to start from; it need not be a solution
+        self.reserve = 0.0  # seconds of the time limit kept for checking the answer
         self.method = ""  # what ran: "search", "branch-and-price", "ace" or "choco"
         self.stats: dict[str, int | float | None] = {}
         self.values: Longs | None = None
@@ -83,11 +84,10 @@ class Run:
     @property
     def seconds_left(self) -> float:
         limit = self.options.time_limit
-        return math.inf if limit is None else limit - self.seconds
+        return math.inf if limit is None else limit - self.reserve - self.seconds
 
     @property
     def finished(self) -> bool:
-        close_enough = self.values is not None and self.cost - self.bound <= self.options.gap * abs(
-            self.cost
-        )
+        allowed = self.options.gap * abs(self.cost)
+        close_enough = self.values is not None and self.cost - self.bound <= allowed
         return self._stopped or self.proved or close_enough or self.seconds_left <= 0

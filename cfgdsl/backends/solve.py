@@ -18,7 +18,7 @@ from cfgdsl.arrays import Longs
 from cfgdsl.backends.run import Options, Run
 from cfgdsl.errors import BackendError, CfgdslError, InputError, suggest
 from cfgdsl.model.checker import Verification
-from cfgdsl.model.problem import Problem
+from cfgdsl.model.problem import Problem, Spells
 from cfgdsl.model.result import Progress, Result, Status
 
 OnSolution = Callable[[Result], object]
@@ -26,6 +26,7 @@ OnProgress = Callable[[Progress], object]
 
 _BACKENDS = {"native": "cfgdsl.backends.native.solve", "pycsp3": "cfgdsl.backends.xcsp"}
 _PROGRESS_SECONDS = 0.25
+_SECONDS_TO_CHECK_ONE = 7e-6  # constraint, or cell under a grammar; roughly
 _BOUND_TOLERANCE = 1e-6  # a bound from a linear program may be this much too high
 _OUR_FAULT = "This is a fault in cfgdsl or the solver, not in the model. Try the other backend."
 
@@ -78,6 +79,7 @@ def solve(
     """`started` is the stopwatch time from which `seconds` and the time limit count."""
     session = _Session(problem, options, started, on_solution)
     run = session.run
+    run.reserve = min(_seconds_to_check(problem), (options.time_limit or 0) / 4)
     with session.stopping_on_interrupt(), session.reporting(on_progress), _blaming(options):
         if not problem.has_objective:
             run.raise_bound(0)
@@ -93,6 +95,11 @@ def solve(
     if session.failure:
         raise session.failure
     return session.result()
+
+
+def _seconds_to_check(problem: Problem) -> float:
+    cells = sum(len(each.variables) for each in problem.constraints if isinstance(each, Spells))
+    return (len(problem.constraints) + cells) * _SECONDS_TO_CHECK_ONE
 
 
 def solutions(problem: Problem, options: Options, started: float | None = None) -> Iterator[Result]:

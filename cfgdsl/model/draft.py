@@ -51,7 +51,10 @@ class Draft:
         )
         constraints = list(self._constraints)
         for index, weights in self._weights.items():
-            whole = {field: int(weight * scale) for field, weight in weights.items()}
+            whole = {
+                field: weight.numerator * (scale // weight.denominator)
+                for field, weight in weights.items()
+            }
             check_size(max(whole.values()))
             constraints[index] = replace(constraints[index], **whole)  # type: ignore[arg-type]
         costs = tuple(_cost(objective, scale) for objective in self.objectives)

@@ -175,3 +175,11 @@ def test_modelling_does_not_import_numba():
         "assert not m.verify({'1': 'a b'}) and 'numba' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_part_of_the_time_limit_is_kept_for_the_check(backend):
+    model, left = Model(), []
+    model.forbid(model.variables("x", (100, 1000), ["off", "day"]), "day day")
+    backend(lambda run: left.append(run.seconds_left + run.seconds))
+    model.solve(time_limit=100)
+    assert 95 < left[0] < 99.8
