@@ -1,5 +1,6 @@
 """Running ACE or Choco, and reading what they print."""
 
+import logging
 import math
 import re
 from pathlib import Path
@@ -45,8 +46,10 @@ _SOLVERS = {
 
 def solve(problem: Problem, run: Run) -> None:
     options = run.options
-    if options.node_limit is not None:
-        raise InputError("ACE and Choco have no node limit", remedy="Give a time limit instead.")
+    if options.node_limit is not None and options.solver == "choco":
+        logging.getLogger("cfgdsl").warning(
+            "warning: Choco has no node limit, so it is ignored. Give a time limit instead."
+        )
     solver = _SOLVERS[options.solver]
     command = [*java_command(options.solver), *solver.arguments, f"-seed={options.seed}"]
     run.method = options.solver
@@ -60,7 +63,7 @@ def solve(problem: Problem, run: Run) -> None:
             command += _warm_start(folder, problem, run)
         output = _Output(solver, problem, run)
         child = Child(solver.name, command, folder)
-        child.run(lambda: run.finished, output.read)
+        child.run(lambda: run.finished or output.is_past_node_limit, output.read)
     # A solver that is interrupted may mistake that for the end of its search.
     if not child.stopped:
         if child.status or not output.is_complete:
@@ -97,6 +100,12 @@ class _Output:
         if self.best == math.inf:
             return self._verdict == "UNSATISFIABLE"
         return self._verdict == ("OPTIMUM FOUND" if self._problem.has_objective else "SATISFIABLE")
+
+    @property
+    def is_past_node_limit(self) -> bool:
+        """ACE tells its nodes at each restart. Choco tells them only after its verdict."""
+        limit, nodes = self._run.options.node_limit, self._run.stats["nodes"]
+        return limit is not None and nodes is not None and nodes >= limit and not self._verdict
 
     def read(self, line: str) -> None:
         if line.startswith("s "):

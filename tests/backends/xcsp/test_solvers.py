@@ -108,6 +108,17 @@ def test_long_palindromes_solve():
     assert model.solve(backend="pycsp3").objective == 7
 
 
+def test_a_node_limit_stops_ace():
+    result = endless().solve(backend="pycsp3", node_limit=2000)
+    assert result.status == "feasible"
+    assert result.stats["nodes"] >= 2000
+
+
+def test_choco_says_that_it_has_no_node_limit(caplog):
+    assert_solves(random_model(1), backend="pycsp3", solver="choco", node_limit=1)
+    assert "no node limit" in caplog.text
+
+
 def test_a_starting_roster_is_where_ace_starts():
     model = cfgdsl.Model()
     x = model.variables("x", (1, 8), ["a", "b", "c"])
