@@ -1,5 +1,6 @@
 """Rules over a row of variables, as Spells constraints that share their languages."""
 
+import logging
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from cfgdsl.grammar.derived.edges import with_edges
 from cfgdsl.grammar.derived.patterns import pattern_language
 from cfgdsl.grammar.grammar import Grammar
 from cfgdsl.grammar.language import Language
+from cfgdsl.grammar.reader.listing import Notice
 from cfgdsl.grammar.reader.source import Source
 from cfgdsl.grammar.written import Terminal, WrittenGrammar, walk
 from cfgdsl.model.places import listed
@@ -36,6 +38,7 @@ class Sequences:
         self._languages: dict[object, Language] = {}
         self._cut: dict[Hashable, Language] = {}
         self._patterns: dict[tuple[str, Word], WrittenGrammar] = {}
+        self._announced: set[Notice] = set()
 
     def rows(self, rows: Variables, before: History, origin: Origin) -> Iterator[Row]:
         indices, symbolic = scope_of(self._space, rows)
@@ -84,6 +87,8 @@ class Sequences:
     def spells(self, row: Row, language: Language, exempt: object, origin: Origin) -> Spells:
         """A row that is `exempt` throughout need not be in the language."""
         _check_overlap(language.terminals, list(row.codes), origin)
+        if row.symbolic and language not in self._languages:
+            self._warn_of_slips(row, language, origin)
         if exempt is not None:
             self._space.code(exempt, row.symbolic)
             language = OrIdle(language, str(exempt))
@@ -99,6 +104,17 @@ class Sequences:
         values = sorted(set[int]().union(*domains.values()))
         names = list(self._space.symbols)
         return {names[value] if symbolic else str(value): value for value in values}
+
+    def _warn_of_slips(self, row: Row, language: Language, origin: Origin) -> None:
+        """A misspelt terminal would otherwise just rule out the symbol that was meant."""
+        unused = row.codes.keys() - language.terminals
+        for terminal in language.terminals if unused else ():
+            if terminal not in self._space.symbols and (remedy := suggest(terminal, unused, "")):
+                cause = f"the rule has '{terminal}', which no variable can take"
+                notice = Notice(cause, origin.location, remedy)
+                if notice not in self._announced:
+                    self._announced.add(notice)
+                    logging.getLogger("cfgdsl").warning("warning: %s", notice)
 
     def _check_history(self, row: Row, terminals: Sequence[str]) -> None:
         known = {*terminals, *row.codes, *self._space.symbols}

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from cfgdsl import InputError, Model
+from cfgdsl import Grammar, InputError, Model
 from tests.oracles.models import brute_force
 
 DOMAINS = [range(-1, 3), [0, 2, 3], ["o", "a", "b"], ["a", "c"]]
@@ -155,3 +155,13 @@ def test_a_misuse_gets_a_clear_error(misuse, message):
     model, variables = start()
     with pytest.raises(InputError, match=message):
         misuse(model, *variables)
+
+
+def test_a_terminal_that_looks_like_a_slip_gets_one_warning(caplog):
+    model = Model()
+    x = model.variables("x", (3, 4), ["off", "night"])
+    model.add_grammar(x, Grammar.parse("S -> ('off' | 'night' | 'nights')*"))
+    assert not caplog.messages
+    model.add_grammar(x, Grammar.parse("S -> ('off' | 'nigth')*"), unless_all="off")
+    (message,) = caplog.messages
+    assert "'nigth'" in message and "Did you mean 'night'?" in message
