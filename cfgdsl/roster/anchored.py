@@ -42,7 +42,7 @@ def add_anchored_pattern(
             matched = [row[at].among(each) for at, each in zip(stretch, ahead, strict=True)]
             if person.is_optional and all(scene.symbols.idle in each for each in ahead):
                 matched.append(scene.is_used(person, origin))
-            place = replace(origin, positions=stretch, subject="the length of the match")
+            place = replace(origin, positions=stretch, subject="the number of cells that match")
             scene.model.add(sum(matched) <= len(matched) - 1, weight=weight, label=place)
 
 

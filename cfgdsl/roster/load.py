@@ -36,6 +36,11 @@ _RULES: Mapping[str, Callable[[Scene, Statement], None]] = {
     "optional": totals.add_cost_of_use,
     "cover": cover.add_cover,
 }
+_NOT_MODELS = {
+    ".cfg": "a grammar",
+    **dict.fromkeys((".csv", ".tsv", ".xlsx"), "a table"),
+    **dict.fromkeys((".json", ".xml", ".html"), "a saved result or an export"),
+}
 
 
 def load(path: files.PathLike, /, **settings: object) -> Model:
@@ -75,6 +80,9 @@ class _Loader:
     def __init__(self, path: files.PathLike) -> None:
         self._file, self._title = os.fspath(path), Path(path).stem
         self._errors: list[InputError] = []
+        if kind := _NOT_MODELS.get(Path(path).suffix.lower()):
+            remedy = "Give the .roster file that states the problem."
+            raise InputError(f"this is {kind}, not a model", Location(self._file), remedy)
         text, attached = files.read_text(path), {}
         if curtois_qu.is_benchmark(text):
             converted = curtois_qu.convert(text, self._file, self._title)

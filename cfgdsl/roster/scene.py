@@ -32,8 +32,10 @@ class Scene:
     _indicators: dict[object, Condition] = field(default_factory=dict)
 
     def row(self, person: Person, positions: Sequence[int] | None = None) -> VariableArray:
-        row: VariableArray = self.cells[person.index]
-        return row if positions is None else row[list(positions)]
+        row: VariableArray = self.cells[
+            person.index if positions is None else (person.index, list(positions))
+        ]
+        return row
 
     def idle(self, needed_by: Node) -> str:
         if self.symbols.idle is None:

@@ -192,6 +192,12 @@ def test_a_staff_table_as_it_is_typed(loaded, caplog):
     assert [breach.person for breach in model.verify(nights).breaches] == ["Ana", "Ben"]
 
 
+@pytest.mark.parametrize(("name", "kind"), [("a.cfg", "a grammar"), ("a.csv", "a table")])
+def test_another_kind_of_file_gets_one_message(name, kind, write):
+    with pytest.raises(InputError, match=f"this is {kind}, not a model"):
+        load(write(name, "a -> b\nb,c\n"))
+
+
 def test_a_blank_count_names_its_cell(loaded):
     with pytest.raises(InputError, match=r"staff.csv:3:2: 'most' is blank"):
         loaded(WARD + "each forbids night{most}", {"staff.csv": "name,most\nAna,3\nBen,"})

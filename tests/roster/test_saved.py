@@ -3,6 +3,7 @@
 import pytest
 
 from cfgdsl.errors import InputError
+from cfgdsl.report.formats import save
 from cfgdsl.roster.replan import replan
 from cfgdsl.roster.saved import read_roster
 
@@ -29,6 +30,13 @@ def test_what_solve_saves_reads_back(suffix, loaded, cli, tmp_path):
     model, saved = loaded(MODEL + fixed), tmp_path / f"saved.{suffix}"
     assert cli("solve", tmp_path / "model.roster", "-o", saved).exit_code == 0
     assert read_roster(saved, model) == ROSTER
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+def test_a_single_day_reads_back_whatever_people_are_called(suffix, loaded, tmp_path):
+    model = loaded('horizon 1 day\nshifts day\nstaff "roster", "time"\neach is day')
+    save(model.solve(threads=1), tmp_path / f"saved.{suffix}")
+    assert read_roster(tmp_path / f"saved.{suffix}", model) == {"roster": ["day"], "time": ["day"]}
 
 
 @pytest.mark.parametrize(
@@ -90,6 +98,18 @@ def test_history_that_stops_well_before_the_horizon_is_refused(loaded):
             f'{PAIR}history from "old.csv"',
             {"old.csv": "person,2026-12-01,2026-12-02\nAna,day,day"},
         )
+
+
+def test_a_saved_result_keeps_its_dates(loaded, tmp_path):
+    earlier = loaded(PAIR.replace("01-04", "01-02") + '"Ana" is night on Mon\nminimize worked')
+    save(earlier.solve(threads=1), tmp_path / "old.json")
+    model = loaded(PAIR)
+    assert replan(model, tmp_path / "old.json")["Ana"] == ["night", None, None]
+    with pytest.raises(InputError, match="begins on 2027-01-02, and the model on 2027-01-04"):
+        read_roster(tmp_path / "old.json", model)
+    # Its last day, a night, is the horizon's first and so no part of the history.
+    model = loaded(f'{PAIR}history from "old.json"\neach forbids night day')
+    assert model.verify(PLAIN).valid
 
 
 def test_replanning_leaves_newcomers_and_new_days_free(loaded, write):

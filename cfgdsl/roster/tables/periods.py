@@ -9,7 +9,7 @@ from cfgdsl import units
 from cfgdsl.errors import InputError, Location
 from cfgdsl.roster import dates
 from cfgdsl.roster.horizon import Ends, Horizon, Period, PeriodReader
-from cfgdsl.roster.tables.headings import DAY, END, LAST_DAY, PERIOD, REMARKS, START
+from cfgdsl.roster.tables.headings import DAY, END, LAST_DAY, PERIOD, PERSON, REMARKS, START
 from cfgdsl.roster.tables.sheet import Row, Sheet
 from cfgdsl.roster.tables.table import TOP, Table, counting, usual_width
 from cfgdsl.roster.text import Text, key
@@ -24,7 +24,9 @@ def by_period(sheet: Sheet) -> Table:
     width = usual_width(sheet)
     top = [(at, row) for at, row in enumerate(sheet.rows[:TOP]) if len(row.cells) >= width]
     for at, row in top:
-        if (labels := _label_column(row)) is not None and _reach(row) > 2:
+        # Two cells may be a title and its date, unless they head a saved roster of one period.
+        is_header = _reach(row) > 2 or key(row.cells[0]) == PERSON[0]
+        if is_header and (labels := _label_column(row)) is not None:
             return Table.below(sheet, at).turn(labels)
         if _heads_periods(row):
             return Table.below(sheet, at)

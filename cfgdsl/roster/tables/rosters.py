@@ -49,7 +49,9 @@ class RosterReader:
         version = saved.get("format_version") if "roster" in saved else None
         if isinstance(version, int) and version > FORMAT_VERSION:
             raise InputError(f"this roster is in format {version}", location, "Upgrade cfgdsl.")
-        roster = saved["roster"] if "roster" in saved and "roster" not in self.people else saved
+        roster = saved.get("roster", saved)
+        if "roster" in self.people and not isinstance(roster, dict):
+            roster = saved
         if not isinstance(roster, dict):
             raise InputError("this file holds no roster", location, "It needs a key 'roster'.")
         first = None if roster is saved else self._first_position(saved, location)
