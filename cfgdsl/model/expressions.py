@@ -100,6 +100,14 @@ class Expression:
             raise InputError("an expression can be divided only by a number other than 0")
         return self * (1 / Fraction(exact(divisor)))
 
+    def _refuse_nonlinear(self, _: object) -> NoReturn:
+        raise InputError(
+            "%, // and ** are not linear",
+            remedy="List the values with x.among([...]), or tie a new variable with add_table.",
+        )
+
+    __mod__ = __floordiv__ = __pow__ = _refuse_nonlinear
+
     def __neg__(self) -> Expression:
         return self * -1
 
@@ -168,6 +176,9 @@ class Condition(Expression):
 
     def __or__(self, other: Condition) -> Condition:
         return _Junction(self, other, every=False)
+
+    def __xor__(self, other: Condition) -> Condition:
+        return (self | other) & (self + other <= 1)
 
     def implies(self, other: Condition) -> Condition:
         return ~self | other

@@ -69,7 +69,11 @@ class Variable(Expression):
         return super().__eq__(other)
 
     def __hash__(self) -> int:
-        return hash((id(self._space), self.index))
+        # A set would find no member with its hash, and answer `in` with a plain False.
+        raise InputError(
+            f"{self!r} cannot be looked up in a set or a dictionary",
+            remedy="Write x.among({...}) for `x in {...}`. As a dictionary's key, use str(x).",
+        )
 
     def __repr__(self) -> str:
         blocks = reversed(self._space.blocks.values())
@@ -114,13 +118,12 @@ class Sameness(Condition):
     def __invert__(self) -> Condition:
         return Sameness(self.first, self.second, not self.same)
 
-    def __bool__(self) -> bool:
-        # A variable equals itself whatever the solution, which lets it be a dictionary's key.
-        return self.same if self.first.index == self.second.index else refuse_truth_value()
-
 
 class Conditions(tuple[Condition, ...]):
     """A comparison of each variable of an array."""
+
+    def __invert__(self) -> Conditions:
+        return Conditions(~each for each in self)
 
     def __bool__(self) -> bool:
         refuse_truth_value()
@@ -152,6 +155,11 @@ class VariableArray:
         return len(self.indices)
 
     def __getitem__(self, key: Any) -> Any:
+        if any(isinstance(each, Expression) for each in (key if isinstance(key, tuple) else [key])):
+            raise InputError(
+                "a variable cannot be an index",
+                remedy="Write (i == k).implies(x[k] == y) for each k, or use add_table.",
+            )
         chosen = self.indices[key]
         if chosen.ndim:
             return VariableArray(self._space, chosen, self._domain)
@@ -186,9 +194,9 @@ class VariableArray:
             if (code := self._space.code(value, self._domain.symbolic)) in self._domain.values
         }
         check_size(max(map(abs, by_code.values()), default=0))
-        table = np.array(sorted(by_code.items()), np.int64).reshape(-1, 2)
-        values, whole = np.tile(table.T, self.indices.size)
-        terms = make_terms(self.indices.ravel().repeat(len(table)), values, whole.copy())
+        table = np.array(sorted(by_code.items()), np.int64).reshape(1, -1, 2)
+        values, whole = table.repeat(self.indices.size, axis=0).reshape(-1, 2).T
+        terms = make_terms(self.indices.ravel().repeat(len(by_code)), values, whole.copy())
         return Expression(self._space, Sum(terms, 0, denominator))
 
     def dot(self, coefficients: Iterable[Any]) -> Expression:

@@ -13,6 +13,7 @@ DOMAINS = [range(-1, 3), [0, 2, 3], ["o", "a", "b"], ["a", "c"]]
 CONDITIONS = [
     lambda i, j, s, t: i == j,
     lambda i, j, s, t: i != j,
+    lambda i, j, s, t: (i < j) ^ (s == t),
     lambda i, j, s, t: s == t,
     lambda i, j, s, t: s != t,
     lambda i, j, s, t: s == "c",
@@ -111,11 +112,6 @@ def test_a_sum_of_very_many_terms_needs_no_recursion():
     assert model.freeze().constraints[0].terms.weights.tolist() == [2, 1] * 2500
 
 
-def test_variables_serve_as_keys():
-    x = Model().variables("x", (2, 2), range(2))
-    assert {x[0, 1]: "found", x[1, 1]: "other"}[x[0][1]] == "found"
-
-
 @pytest.mark.parametrize(
     ("misuse", "message"),
     [
@@ -165,3 +161,24 @@ def test_a_terminal_that_looks_like_a_slip_gets_one_warning(caplog):
     model.add_grammar(x, Grammar.parse("S -> ('off' | 'nigth')*"), unless_all="off")
     (message,) = caplog.messages
     assert "'nigth'" in message and "Did you mean 'night'?" in message
+
+
+@pytest.mark.parametrize(
+    ("misuse", "remedy"),
+    [
+        (lambda x: x[0] in {1, 2}, "among"),
+        (lambda x: x[0] not in {1: "a"}, "among"),
+        (lambda x: x[0] % 2, "add_table"),
+        (lambda x: x[x[0]], "implies"),
+    ],
+)
+def test_what_other_libraries_allow_gets_a_remedy(misuse, remedy):
+    with pytest.raises(InputError, match=remedy):
+        misuse(Model().variables("x", 3, range(3)))
+
+
+def test_the_comparison_of_an_array_can_be_negated():
+    model = Model()
+    x = model.variables("x", 2, ["a", "b"])
+    model.add(~(x == ["a", "b"]))
+    assert [each[x] for each in model.solutions()] == [["b", "a"]]
