@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from cfgdsl.arrays import Ints
-
-MINUTES_PER_DAY = 24 * 60
+from cfgdsl.units import MINUTES_PER_DAY, format_clock
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +23,7 @@ class Layout:
         if self.step is None:
             return f"position {position}"
         day, minute = divmod(position * self.step, MINUTES_PER_DAY)
-        clock = f"{minute // 60:02}:{minute % 60:02}" if self.step < MINUTES_PER_DAY else ""
+        clock = format_clock(minute) if self.step < MINUTES_PER_DAY else ""
         if clock and self.cells.shape[1] * self.step <= MINUTES_PER_DAY:
             return "24:00" if day else clock
         if self.first_day is None:

@@ -127,6 +127,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `cfgdsl solve --json` prints."""
+        layout = self.problem.layout
         return {
             "status": self.status,
             "objective": self.objective,
@@ -135,6 +136,8 @@ class Result:
             "roster": self.roster,
             "stats": {**dict.fromkeys(_FIXED_STATS), **self.stats},
             "method": self.method or None,
+            "first_day": layout.first_day.isoformat() if layout and layout.first_day else None,
+            "step_minutes": layout.step if layout else None,
             "format_version": FORMAT_VERSION,
         }
 
