@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cfgdsl import Grammar, InputError
+from cfgdsl import Grammar, InputError, LimitError
 from tests.oracles.grammars import grammars
 
 BRACKETS = 'S -> S S | "[" S "]" | "[" "]"'
@@ -112,3 +112,8 @@ def test_every_spelling_has_the_listed_words(cli, shared):
             assert not row["words"] or "or a message" in row["note"], result.stderr
         else:
             assert json.loads(result.stdout)["words"] == int(row["words"]), row["file"]
+
+
+def test_a_count_that_would_take_days_is_refused():
+    with pytest.raises(LimitError, match="CFGDSL_MAX_UNROLLED"):
+        Grammar.parse("S -> S S | 'a' | 'b'").count(40_000)

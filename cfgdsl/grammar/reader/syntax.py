@@ -9,6 +9,7 @@ from typing import Any
 from lark import Lark, Token, Transformer, UnexpectedToken, v_args
 from lark.lexer import Lexer
 
+from cfgdsl import stopwatch
 from cfgdsl.errors import InputError
 from cfgdsl.grammar.reader.listing import Listing, brief, respelled
 from cfgdsl.grammar.reader.sugar import ebnf_error
@@ -160,6 +161,7 @@ class _Builder(Transformer[Token, Any]):
 
 
 @cache
+@stopwatch.paused()  # as much a part of starting up as an import
 def _parser() -> Lark:
     return Lark(
         files(__package__).joinpath("cfg.lark").read_text(encoding="utf-8"),

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from cfgdsl import limits
 from cfgdsl.garbage import collection_paused
 from cfgdsl.grammar import ranges
 from cfgdsl.grammar.normal_form import ALWAYS, EVERYTHING, UNBOUNDED, Condition
@@ -75,8 +76,12 @@ class Recogniser:
     def cells(self, word: Sequence[str]) -> list[Cell]:
         return [self._cells.get(symbol, _NOTHING) for symbol in word]
 
-    def read(self, cells: Sequence[Cell], weigh: bool = False) -> Reading:
-        """Read all the words that take one terminal from each cell."""
+    @collection_paused()
+    def read(self, cells: Sequence[Cell], weigh: bool = False, limited: bool = False) -> Reading:
+        """Read all the words that take one terminal from each cell.
+
+        If `limited`, refuse as soon as the work at this pace would pass the limit on unrolling.
+        """
         if self._network.entry is None:
             return Reading(False, stuck_at=0)
         root = _Frame(-1, ALWAYS)
@@ -84,6 +89,10 @@ class Recogniser:
         for position, cell in enumerate([*cells, _NOTHING]):
             column = self._close(arrived, position, cell)
             is_last = position == len(cells)
+            if limited:
+                work = len(column.items) + sum(len(frame.callers) for frame in column.returned)
+                subject = f"counting derivations over {len(cells):,} positions"
+                limits.UNROLLED.check(work * (len(cells) - position), subject)
             weights = self._weigh(arrived, column) if weigh else None
             if is_last and root in column.returned:
                 if weights is None:

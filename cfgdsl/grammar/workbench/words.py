@@ -26,7 +26,7 @@ class Count(NamedTuple):
 
 def count(grammar: "Grammar", n: int, pins: Pins | None) -> Count:
     cells = _cells(grammar, n, pins)
-    derivations = grammar.recogniser.read(cells, weigh=True).derivations
+    derivations = grammar.recogniser.read(cells, weigh=True, limited=True).derivations
     if derivations in (0, 1):
         return Count(int(derivations), derivations)
     try:
