@@ -102,7 +102,8 @@ def random_grammar(rules: int) -> str:
 def stages(rules: int) -> list[float]:
     grammar, loading = timed(Grammar.parse, random_grammar(rules))
     _, normalising = timed(lambda: grammar.normal_form)
-    _, parsing = timed(grammar.parse_word, grammar.terminals[:5])
+    # Every rule can begin with the last terminal, so all of the grammar is read at either size.
+    _, parsing = timed(grammar.parse_word, ["end"])
     return [loading, normalising, parsing, loading + normalising + parsing]
 
 
