@@ -17,15 +17,6 @@ class Condition(NamedTuple):
     ends: Ranges = EVERYTHING  # start + length
     within: Ranges = EVERYTHING  # one of these ranges holds the whole span
 
-    def allows(self, start: int, length: int) -> bool:
-        end = start + length
-        return (
-            any(low <= length <= high for low, high in self.lengths)
-            and any(low <= start <= high for low, high in self.starts)
-            and any(low <= end <= high for low, high in self.ends)
-            and any(low <= start and end - 1 <= high for low, high in self.within)
-        )
-
 
 ALWAYS = Condition()
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cfgdsl.arrays import Ints
-from cfgdsl.model.layout import MINUTES_PER_DAY
 from cfgdsl.model.problem import ITSELF, Block, Constraint, Linear, Problem, scope
+from cfgdsl.units import MINUTES_PER_DAY
 
 
 class Place(NamedTuple):

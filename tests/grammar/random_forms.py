@@ -7,6 +7,16 @@ from hypothesis import strategies as st
 from cfgdsl.grammar.normal_form import ALWAYS, EVERYTHING, Condition, LeafRule, NormalForm, PairRule
 
 
+def allows(condition, start, length):
+    end = start + length
+    return (
+        any(low <= length <= high for low, high in condition.lengths)
+        and any(low <= start <= high for low, high in condition.starts)
+        and any(low <= end <= high for low, high in condition.ends)
+        and any(low <= start and end - 1 <= high for low, high in condition.within)
+    )
+
+
 def _ranges(members):
     firsts = sorted(each for each in members if each - 1 not in members)
     lasts = sorted(each for each in members if each + 1 not in members)
@@ -51,7 +61,7 @@ def words_of(form, n):
     @cache
     def derive(symbol, start, length):
         rules = form.leaves if length == 1 else form.pairs
-        rules = [r for r in rules if r.head == symbol and r.condition.allows(start, length)]
+        rules = [r for r in rules if r.head == symbol and allows(r.condition, start, length)]
         if length == 1:
             return cheapest(((rule.terminal,), rule.cost) for rule in rules)
         return cheapest(

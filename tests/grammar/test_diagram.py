@@ -8,6 +8,7 @@ import pytest
 from cfgdsl.grammar.language import Automaton
 from cfgdsl.grammar.normal_form import ALWAYS, Condition, LeafRule, NormalForm, PairRule
 from cfgdsl.grammar.unrolling.diagram import diagram
+from tests.grammar.random_forms import allows
 
 
 def futures(found):
@@ -82,7 +83,7 @@ def test_a_grammar_determinises_to_its_words_at_their_least_costs(seed):
     @cache
     def cost_of(word, head=0, start=0):
         def applies(rule):
-            return rule.head == head and rule.condition.allows(start, len(word))
+            return rule.head == head and allows(rule.condition, start, len(word))
 
         costs = [rule.cost for rule in filter(applies, leaves) if word == (rule.terminal,)]
         for rule, k in itertools.product(filter(applies, pairs), range(1, len(word))):

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 
 from cfgdsl import Grammar, LimitError
 from cfgdsl.grammar.unrolling.unroll import and_or_graph
+from tests.grammar.random_forms import allows
 from tests.oracles.grammars import grammars
 
 
@@ -21,12 +22,12 @@ def least_cost(form, word):
             for rule in form.leaves
             if (rule.head, length) == (head, 1)
             and form.terminals[rule.terminal] == word[start]
-            and rule.condition.allows(start, 1)
+            and allows(rule.condition, start, 1)
         ]
         pairs = [
             rule.cost + cost(rule.left, start, k) + cost(rule.right, start + k, length - k)
             for rule in form.pairs
-            if rule.head == head and rule.condition.allows(start, length)
+            if rule.head == head and allows(rule.condition, start, length)
             for k in range(1, length)
         ]
         return min(leaves + pairs, default=math.inf)

@@ -223,5 +223,5 @@ def _explored(
         table.append(row)
         if len(states) > _MOST_STATES:
             return None
-    finals = {numbers[state]: cost for state in states if (cost := ending(state)) is not None}
+    finals = {numbers[state]: last for state in states if (last := ending(state)) is not None}
     return Automaton(terminals, tuple(table), finals)

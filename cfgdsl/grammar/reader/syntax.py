@@ -73,7 +73,7 @@ Node = Token | Sequence | Alternatives | Repeated | Conditioned
 def parse(tokens: list[Token], start: str, opener: Token, listing: Listing) -> Any:
     """Parse what follows `opener` as the rule `start` of cfg.lark."""
     try:
-        return _parser().parse(tokens, start)  # type: ignore[arg-type]
+        return _parser().parse(tokens, start)
     except UnexpectedToken as error:
         raise _explained(error.token, error.expected, start, [opener, *tokens], listing) from None
 
@@ -190,8 +190,8 @@ def _explained(
                 bracket,
                 f'Close it. If it is a terminal, write "{bracket}".',
             )
-        remedy = _FORMS.get(start, "A clause reads 'for a in activity'.")
-        return listing.error("something is missing after this", tokens[-1], remedy)
+        form = _FORMS.get(start, "A clause reads 'for a in activity'.")
+        return listing.error("something is missing after this", tokens[-1], form)
     remedy = _FORMS.get(start)
     if remedy is None and "QUOTED" not in expected and "_OPEN" not in expected:
         remedy = "Counts and ranges read x{2,5}, @len(2..5) or 'for a in activity'."

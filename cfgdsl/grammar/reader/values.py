@@ -47,7 +47,7 @@ Lookup = Callable[[Token], Value]
 
 def number(value: Fraction | int) -> Amount:
     return Amount(
-        Fraction(value), "number", f"{float(value):.15g}" if abs(value) < 1e99 else "that"
+        Fraction(value), "number", f"{float(value):.15g}" if -1e99 < value < 1e99 else "that"
     )
 
 

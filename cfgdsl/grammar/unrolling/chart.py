@@ -172,7 +172,7 @@ def _find_derivable(
                     _widen(derivable, length, head, max(first, low), min(last, high))
             tried += lengths[sparser, 0]
             if tried > most:
-                return tried
+                return int(tried)
         for symbol in range(len(lengths)):
             if derivable[length, symbol, _HIGH] >= 0:
                 lengths[symbol, 0] += 1

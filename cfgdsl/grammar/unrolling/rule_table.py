@@ -45,7 +45,9 @@ def rule_table(form: NormalForm, n: int) -> RuleTable:
         left,
         right,
         condition,
-        np.array([rule.cost for rule in (*form.leaves, *form.pairs)], np.int64),
+        np.array(
+            [each.cost for each in form.leaves] + [each.cost for each in form.pairs], np.int64
+        ),
         np.array([_members(each.lengths, n) for each in numbers]),
         np.array([_members(each.ends, n) for each in numbers]),
         np.array([_reach(each, n) for each in numbers]),
