@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,14 +15,19 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path, readable=False)
 
 
-def _amount(units: dict[str, float], example: str) -> Callable[[object], float]:
-    """Reads a number from 0 up, which may end in one of the units."""
+def _amount(
+    units: dict[str, float], example: str, most: float = math.inf
+) -> Callable[[object], float]:
+    """Reads a number from 0 up, which may end in one of the units. Past `most` it needs one."""
 
     def number(value: object) -> float:
         text = str(value).strip()
         unit = next((unit for unit in units if text.endswith(unit)), "")
         with contextlib.suppress(ValueError):
-            if (amount := float(text.removesuffix(unit))) >= 0:
+            amount = float(text.removesuffix(unit))
+            if amount > most and not unit:
+                raise click.BadParameter(f"'{value}' needs a unit. Write it as in {example}.")
+            if amount >= 0:
                 return amount * units.get(unit, 1)
         raise click.BadParameter(f"'{value}' is not a number from 0 up, such as {example}.")
 
@@ -29,7 +35,7 @@ def _amount(units: dict[str, float], example: str) -> Callable[[object], float]:
 
 
 SECONDS = _amount({"min": 60, "s": 1, "m": 60, "h": 3600}, "30 or 5min")
-FRACTION = _amount({"%": 0.01}, "0.01 or 1%")
+FRACTION = _amount({"%": 0.01}, "0.01 or 1%", most=1)
 WEIGHT = _amount({}, "5")
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from cfgdsl import limits
 from cfgdsl.model.expressions import Expression
 from cfgdsl.model.problem import Origin
-from cfgdsl.roster.dates import SATURDAY
+from cfgdsl.roster.dates import SATURDAY, WEEKDAYS, weekday
 from cfgdsl.roster.scene import Scene
 from cfgdsl.roster.staff import Person
 from cfgdsl.roster.syntax import Node
@@ -180,13 +180,11 @@ def _windows(scene: Scene, person: Person, node: Node) -> list[Window]:
     if clause is None:
         return [Window(range(size))]
     if clause.kind == "per":
-        if len(clause.children) > 2:
-            raise clause.error("only a grammar can hold per working day", "Write 'per day'.")
-        if clause[1].text.lower() == "month":
-            return _months(scene, clause)
-        length = per_day * (7 if clause[1].text.lower() == "week" else 1)
-        starts = range(0, size, length)
-        return [Window(range(at, min(at + length, size)), at + length <= size) for at in starts]
+        return [
+            Window(range(max(start, 0), min(end, size)), start >= 0 and end <= size)
+            for start, end in pairwise(day * per_day for day in _first_days(scene, clause))
+            if end > 0 and start < size
+        ]
     length = _window_length(scene, person.scope.text(clause[0]))
     stride = 1 if length % per_day else per_day
     earliest = max(-(len(person.history) // stride) * stride, stride - length)
@@ -194,17 +192,41 @@ def _windows(scene: Scene, person: Person, node: Node) -> list[Window]:
     return [Window(range(at, min(at + length, size)), at + length <= size) for at in starts]
 
 
-def _months(scene: Scene, clause: Node) -> list[Window]:
-    horizon, first_day = scene.horizon, scene.horizon.first_day
-    if first_day is None:
-        raise clause.error("months need dates", "Give the horizon one, as in 'from 2027-01-01'.")
+def _first_days(scene: Scene, per: Node) -> Sequence[int]:
+    """Those of each day, week or month, from before the horizon to after it."""
+    horizon, unit = scene.horizon, per[1].text.lower()
+    if unit == "working":
+        raise per.error("only a grammar can hold per working day", "Write 'per day'.")
+    if unit == "day":
+        return range(horizon.days + 1)
     days = range(-31, horizon.days + 32)
-    firsts = [day * horizon.per_day for day in days if (first_day + timedelta(day)).day == 1]
-    return [
-        Window(range(max(start, 0), min(end, horizon.size)), start >= 0 and end <= horizon.size)
-        for start, end in pairwise(firsts)
-        if end > 0 and start < horizon.size
-    ]
+    if unit == "week":
+        first = _first_weekday(scene, per)
+        return [day for day in days if horizon.weekday(day) == first]
+    if horizon.first_day is None:
+        raise per.error("months need dates", "Give the horizon one, as in 'from 2027-01-01'.")
+    return [day for day in days if (horizon.first_day + timedelta(day)).day == 1]
+
+
+def _first_weekday(scene: Scene, per: Node) -> int:
+    clause = per.find("first_day")
+    if clause is None:
+        return scene.horizon.weekday(0)
+    written = scene.scope.text(clause[0])
+    first = weekday(written.text)
+    if first is None:
+        raise written.is_not("a day of the week", "Write 'per week from Mon'.")
+    return first
+
+
+def warn_of_odd_weeks(scene: Scene, node: Node) -> None:
+    """Whoever plans a month that begins on a Thursday hardly means weeks that do."""
+    per, horizon = node.find("per"), scene.horizon
+    if per and per[-1].text.lower() == "week" and horizon.days % 7 and horizon.weekday(0):
+        Text(per.text, per.location).warn(
+            f"these weeks begin on {WEEKDAYS[horizon.weekday(0)].title()}, as the horizon does",
+            "Say which day is meant, as in 'per week from Mon'.",
+        )
 
 
 def _window_length(scene: Scene, text: Text) -> int:

@@ -108,6 +108,8 @@ def _stretches(node: Node, horizon: Horizon) -> list[range]:
     per = node.find("per")
     if per is None:
         return [range(horizon.size)]
+    if first_day := per.find("first_day"):
+        raise first_day.error("a grammar's weeks begin with the horizon", "Remove this.")
     unit = per.children[-1].text.lower()
     if unit == "month":
         raise per.error("a grammar cannot hold per month", "Use 'per day' or 'per week'.")

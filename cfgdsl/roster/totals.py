@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from cfgdsl.model.expressions import Expression
 from cfgdsl.model.problem import Origin
-from cfgdsl.roster.measures import Measure, read_bounds, read_measure, stretches
+from cfgdsl.roster.measures import Measure, read_bounds, read_measure, stretches, warn_of_odd_weeks
 from cfgdsl.roster.scene import Scene, origin_of, weight_of
 from cfgdsl.roster.staff import Person
 from cfgdsl.roster.syntax import Node, Statement
@@ -19,6 +19,7 @@ def add_limits(scene: Scene, statement: Statement) -> None:
     for limit in written:
         origin = origin_of(statement, limit if len(written) > 1 else None)
         _refuse_idle_weight(limit)
+        warn_of_odd_weeks(scene, limit)
         for person in people:
             _add_limit(scene, person, limit, replace(origin, person=person.name))
 
@@ -74,6 +75,7 @@ def add_balance(scene: Scene, statement: Statement) -> None:
     """The spread is the largest total less the least."""
     node, origin = statement.node, origin_of(statement)
     measure = read_measure(scene, node[0], scene.scope)
+    warn_of_odd_weeks(scene, node)
     within, against = node.find("within"), node.find("against")
     weight = weight_of(node, scene.scope, "weight")
     by_window: dict[range, list[Expression]] = {}

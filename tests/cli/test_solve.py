@@ -32,6 +32,12 @@ def test_the_table_has_a_line_for_each_worker(cli):
     assert lines[-1].startswith("optimal: objective 7, bound 7")
 
 
+def test_a_gap_of_5_is_not_taken_for_500_per_cent(cli):
+    done = cli("solve", "kiosk.roster", "--gap", "5")
+    assert done.exit_code == 2
+    assert "0.01 or 1%" in done.stderr
+
+
 def test_every_option_reaches_the_model(cli, monkeypatch):
     seen, solve = {}, Model.solve
     monkeypatch.setattr(Model, "solve", lambda self, **given: seen.update(given) or solve(self))

@@ -31,10 +31,11 @@ temps were off, night
 "Runs": each follows (duty{1,most} off+)* with open start
 core follow any{5} (off off | duty duty) per week
 each forbids nights early
+each avoids duty off{1,2} duty starting on Mon-Fri weight 2
 each with skills = icu avoids:
     lone -> off duty off
 temps are optional weight 4 * wage
-each has worked in 8h..hours + 8h over 2, night <= most in any 5 days, weekends <= 1 per week
+each has worked in 8h..hours + 8h over 2, night <= most in any 5 days, weekends <= 1 per week from Sun
 "Ana" is not night on Mon..Wed, 2027-01-15
 "Ben" wants off on day 3..4 weight 2
 senior works only early on weekends

@@ -198,6 +198,20 @@ def test_another_kind_of_file_gets_one_message(name, kind, write):
         load(write(name, "a -> b\nb,c\n"))
 
 
+@pytest.mark.parametrize("staff", ["Staff\nName\nAna\nBen", "name,age\nAna,1\nname,age\nBen,2"])
+def test_a_heading_is_not_a_person(staff, loaded):
+    assert loaded(WARD, {"staff.csv": staff}).people == ("Ana", "Ben")
+
+
+def test_weeks_that_begin_midweek_get_a_warning(loaded, caplog):
+    april = "horizon 1 month from 2027-04-01\nshifts a\nstaff 2\neach has a <= 5 per week"
+    loaded(f"{april} from Thu")
+    assert not caplog.messages
+    loaded(april)
+    (warning,) = caplog.messages
+    assert "these weeks begin on Thursday" in warning
+
+
 def test_a_blank_count_names_its_cell(loaded):
     with pytest.raises(InputError, match=r"staff.csv:3:2: 'most' is blank"):
         loaded(WARD + "each forbids night{most}", {"staff.csv": "name,most\nAna,3\nBen,"})

@@ -161,6 +161,11 @@ CASES = {
     "limits per week, of which the last is cut short": Case(
         LONG, "each has work in 2..3 per week", lambda a: legal(2 <= duty(a[:7]) <= 3)
     ),
+    "limits per week from a given day": Case(
+        LONG,
+        "each has work = 1 per week from Mon",
+        lambda a: legal(duty(a[:2]) <= 1 == duty(a[2:])),
+    ),
     "soft limits in any window": Case(
         LONG,
         "each has hours at most 16 in any 4 days over 1",

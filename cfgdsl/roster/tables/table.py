@@ -31,7 +31,8 @@ class Table:
 
     @classmethod
     def below(cls, sheet: Sheet, header: int) -> "Table":
-        rows = sheet.rows[header:]
+        top, *rest = sheet.rows[header:]
+        rows = [top, *(row for row in rest if row.cells != top.cells)]  # a header on every page
         width = len(rows[0].cells)
         for row in rows:
             if len(row.cells) > width:
@@ -154,4 +155,7 @@ def header_row(sheet: Sheet, known: Collection[str]) -> int:
         cells = sheet.rows[index].cells
         return len({key(cell) for cell in cells}.intersection(known)), len(cells) >= width, -index
 
-    return max(range(min(TOP, len(sheet.rows))), key=likeness)
+    best = max(range(min(TOP, len(sheet.rows))), key=likeness)
+    # Above a single column, the title 'Staff' looks just like the heading 'Name'.
+    is_title = width == 1 and best + 1 < len(sheet.rows) and likeness(best + 1)[0] > 0
+    return best + is_title
