@@ -35,7 +35,8 @@ each avoids duty off{1,2} duty starting on Mon-Fri weight 2
 each with skills = icu avoids:
     lone -> off duty off
 temps are optional weight 4 * wage
-each has worked in 8h..hours + 8h over 2, night <= most in any 5 days, weekends <= 1 per week from Sun
+each has worked in 8h..hours + 8h over 2, night <= most in any 5 days,
+    weekends <= 1 per week from Sun
 "Ana" is not night on Mon..Wed, 2027-01-15
 "Ben" wants off on day 3..4 weight 2
 senior works only early on weekends
