@@ -18,7 +18,7 @@ def solve(decomposition: Decomposition, run: Run) -> bool:
     try:
         instance, decomposition = build_instance(decomposition, lambda: run.finished)
         run.stats["build_seconds"] = run.seconds
-        if any(not len(crew.graph.head) for crew in instance.crews):
+        if not instance.has_words:
             run.exhaust()
         else:
             Portfolio(instance, Incumbent(instance, decomposition, run), run).solve()

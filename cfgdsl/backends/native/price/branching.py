@@ -10,9 +10,8 @@ from cfgdsl.backends.native.price.flows import Flows
 from cfgdsl.backends.native.price.generation import Generator
 from cfgdsl.backends.native.price.splits import Family, Kind, Split, Splitter
 
-import os
-_TRIALS = int(os.environ.get("X_TRIALS", 8))
-_RELIABLE = int(os.environ.get("X_REL", 1))
+_TRIALS = 8
+_RELIABLE = 2  # tries after which a split's record is trusted
 _PRIOR_TRIES = 0.2  # the weight of its kind's average in what a split is expected to gain
 _LEAST_GAIN = 1e-3  # in steps of the objective
 
@@ -25,6 +24,11 @@ class Brancher:
         self._history: dict[Kind, Floats] = {}
         self._totals: dict[Kind, Floats] = {}
         self._rests = self._rested = 0
+
+    @property
+    def is_gaining(self) -> bool:
+        """Whether the last trials raised the master's value at all."""
+        return not self._rests
 
     def _record(self, kind: Kind, last: int) -> Floats:
         known = self._history.get(kind, np.zeros((2, 2, 0)))
@@ -44,9 +48,12 @@ class Brancher:
         record = self._record(family.kind, int(family.numbers[-1]))[:, :, family.numbers]
         totals = self._totals[family.kind]
         usual, tries = totals[:, 0] / totals[:, 1], record[:, 1]
+        usual = usual * self.splitter.importance(family)
         rates = (record[:, 0] + _PRIOR_TRIES * usual) / (tries + _PRIOR_TRIES)
         distances = np.stack([family.values % 1, -family.values % 1])
-        return np.stack([np.maximum(rates * distances, _LEAST_GAIN).prod(axis=0), tries.min(axis=0)])
+        return np.stack(
+            [np.maximum(rates * distances, _LEAST_GAIN).prod(axis=0), tries.min(axis=0)]
+        )
 
     def choose(self, flows: Flows, decisions: Sequence[Decision], value: float) -> Split | None:
         """None if the flows are whole. `value` is the master's, under these decisions."""

@@ -117,5 +117,3 @@ def _cannot_bind(graph: RowGraph, weights: Floats, sides: Sides) -> bool:
         (math.isfinite(sides.high) and penalty(sides, -inside(free, -weights)[graph.root]))
         or (math.isfinite(sides.low) and penalty(sides, inside(free, weights)[graph.root]))
     )
-
-

@@ -1,6 +1,5 @@
 """A solution of the master, read as flows through literals and arcs."""
 
-
 import numpy as np
 
 from cfgdsl.arrays import Bools, Floats, Ints
@@ -9,15 +8,10 @@ from cfgdsl.backends.native.price.instance import Solution
 from cfgdsl.backends.native.price.lp import Optimum
 from cfgdsl.backends.native.price.master import Master
 
-TOLERANCE = 1e-5
-
-
-def is_fractional(values: Floats) -> Bools:
-    return np.asarray(np.abs(values - np.rint(values)) > TOLERANCE)
-
 
 class Flows:
     def __init__(self, master: Master, optimum: Optimum) -> None:
+        self.tolerance = master.tolerance
         self._crews, self._first_item = master.instance.crews, master.first_item
         self._taken, self._own_integers = master.taken, len(master.instance.integers.low)
         used = np.flatnonzero((optimum.levels > 1e-9) & (master.crew_of >= 0))
@@ -30,6 +24,9 @@ class Flows:
         for column, level in zip(self.columns, self.levels.tolist(), strict=True):
             self.items[column.items] += level
 
+    def is_fractional(self, values: Floats) -> Bools:
+        return np.asarray(np.abs(values - np.rint(values)) > self.tolerance)
+
     def arcs(self, crew: int) -> Floats:
         first = self._first_item[crew] + self._crews[crew].graph.literals
         return self.items[first : self._first_item[crew + 1]]
@@ -37,7 +34,7 @@ class Flows:
     def solution(self) -> Solution | None:
         """The rows that the flows split into, if they are whole."""
         integers = self.integers[: self._own_integers]
-        if is_fractional(integers).any() or is_fractional(self.items).any():
+        if self.is_fractional(integers).any() or self.is_fractional(self.items).any():
             return None
         words: list[list[Ints]] = [[] for _ in self._crews]
         for column, times in self._taken:

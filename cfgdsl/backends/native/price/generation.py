@@ -1,7 +1,6 @@
 """Column generation, with Wentges's smoothing of the duals and a Lagrangian bound each round."""
 
 import math
-import os
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -17,8 +16,8 @@ from cfgdsl.backends.native.price.lp import Optimum, StoppedError, UnsolvedError
 from cfgdsl.backends.native.price.master import Master
 from cfgdsl.backends.native.price.pricer import Pricer, Prices
 
-_SMOOTHING = float(os.environ.get("X_SM", 0.7))
-_COLUMNS_A_CREW = int(os.environ.get("X_NC", 6))
+_SMOOTHING = 0.7
+_COLUMNS_A_CREW = 16
 _DEAREST_ARTIFICIAL = 1e13
 
 
@@ -86,20 +85,25 @@ class Generator:
         self.master.add_columns(found.columns)
         return found.bound
 
+    def sharpen(self) -> bool:
+        """Give up the master's perturbation. False if it has none left."""
+        self._decisions = None
+        return self.master.sharpen()
+
     def estimate(self, decisions: Sequence[Decision]) -> float:
         """The master's value with no new columns, which is no bound."""
         self._decisions = None
         self.master.decide(decisions)
         return self.master.solve(self.goal.is_over).value
 
-    def relax(self, decisions: Sequence[Decision], bound: float = -math.inf) -> Relaxed:
-        *_, last = self.rounds_of(decisions, bound, 0)
+    def relax(self, decisions: Sequence[Decision], bound: float, aim: float = math.inf) -> Relaxed:
+        *_, last = self.rounds_of(decisions, bound, 0, aim)
         return last
 
     def rounds_of(
-        self, decisions: Sequence[Decision], bound: float, care: int
+        self, decisions: Sequence[Decision], bound: float, care: int, aim: float = math.inf
     ) -> Iterator[Relaxed]:
-        """Generate columns until the `bound` already known can rise no further.
+        """Generate columns until the `bound` already known can rise no further, or reaches `aim`.
 
         Only the last result may have an optimum; those before it report the bound so far.
         """
@@ -107,8 +111,8 @@ class Generator:
         self._decide(decisions)
         while True:
             optimum = master.solve(self.goal.is_over)
-            artificial = master.artificial_share(optimum)
-            if not artificial and round_up(optimum.value) <= round_up(bound) < self.cutoff:
+            artificial, cutoff = master.artificial_share(optimum), min(self.cutoff, aim)
+            if not artificial and round_up(optimum.value) <= round_up(bound) < cutoff:
                 yield Relaxed(bound, optimum)
                 return
             for smoothing in (_SMOOTHING, _SMOOTHING / 2, 0.0) if self._best else (0.0,):
@@ -116,7 +120,7 @@ class Generator:
                 found = self._price(smoothing * centre + (1 - smoothing) * optimum.duals, care)
                 bound = max(bound, found.bound)
                 yield Relaxed(bound, None)
-                if round_up(bound) >= self.cutoff:
+                if round_up(bound) >= cutoff:
                     return
                 if master.add_columns(found.columns, optimum.duals):
                     break
@@ -131,14 +135,17 @@ class Generator:
                 else:
                     raise UnsolvedError
 
-    def hopeless(self) -> list[Decision]:
+    def hopeless(self, cutoff: float) -> list[Decision]:
         """After `relax`: ban the items whose reduced cost alone would reach the cutoff."""
         best = self._best
-        if best is None or math.isinf(self.goal.cutoff):
+        if best is None or math.isinf(cutoff):
             return []
-        room = self.instance.last_below(self.cutoff) - best.bound
+        room = self.instance.last_below(cutoff) - best.bound
         items = np.concatenate(
-            [self._pricers[k].dearer_than(best.prices, least + room) for k, least in best.least.items()]
+            [
+                self._pricers[k].dearer_than(best.prices, least + room)
+                for k, least in best.least.items()
+            ]
         )
         return [Ban(items)] if len(items) else []
 
@@ -166,7 +173,7 @@ class Generator:
             if self.goal.is_over():
                 raise StoppedError
             if size:
-                wanted, cutoff = min(2 * size - 1, _COLUMNS_A_CREW), duals[master.first_crew_row + crew]
+                wanted, cutoff = min(size, _COLUMNS_A_CREW), duals[master.first_crew_row + crew]
                 least[crew], new = self._pricers[crew].columns(prices, wanted, cutoff, care)
                 bound += size * least[crew]
                 columns += new

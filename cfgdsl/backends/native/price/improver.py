@@ -10,11 +10,8 @@ from cfgdsl.backends.native.price.repair import Repair
 from cfgdsl.backends.native.price.turns import Work, in_turns
 from cfgdsl.backends.run import Run
 
-import os
 _LEAST_PATIENCE = 8
 _CYCLES_A_CORE = 2
-_PAT = float(os.environ.get("X_PAT", 0.08))
-_SH = [float(v) for v in os.environ.get("X_SH", "1 3 2").split()]
 
 
 class Improver:
@@ -28,13 +25,13 @@ class Improver:
     def cycle(self, repair: Repair) -> Work:
         """Cycles grow with the time spent, but not past the time that is left."""
         sweep = max(repair.sweep_seconds, 1e-5)
-        wanted = _LEAST_PATIENCE + _PAT * self._rng.random() * self._incumbent.seconds / sweep
+        wanted = _LEAST_PATIENCE + 0.08 * self._rng.random() * self._incumbent.seconds / sweep
         return repair.cycle(max(min(wanted, 0.15 * self._run.seconds_left / sweep), 0.5))
 
     def work(self) -> Work:
         while self._incumbent.best is None:
             yield from self.cycle(self.repair)
-        yield from in_turns((self._repairs(), _SH[0]), (self._cores(), _SH[1]), (self._neighbours(), _SH[2]))
+        yield from in_turns((self._repairs(), 1), (self._cores(), 3), (self._neighbours(), 2))
 
     def _repairs(self) -> Work:
         while True:
@@ -54,7 +51,6 @@ class Improver:
             for _ in range(_CYCLES_A_CORE):
                 yield from self.cycle(repair)
             reaches.record(reach, repair.least)
-            if os.environ.get("X_LOG"): print(f"  core {incumbent.seconds:.2f} b {bound:.1f} reach {reach:.2f} arcs {sum(len(c.graph.head) for c in core.crews)} -> {repair.least + instance.constant}")
 
     def _neighbours(self) -> Work:
         neighbourhoods = Neighbourhoods(self._instance, self._incumbent, self._rng)

@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import os
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,7 +19,7 @@ from cfgdsl.backends.native.price.slacks import with_slacks
 from cfgdsl.backends.native.rows import Decomposition, Integers, Links
 from cfgdsl.backends.native.rows.groups import grammar_signature
 
-_ARCS_IN_ALL = int(os.environ.get("X_ALL", 6_000_000))  # for limits built into graphs: every round of pricing reads them all
+_ARCS_IN_ALL = 6_000_000  # for limits built into graphs: every round of pricing reads them all
 _ARCS_IN_ONE = 3_000_000
 
 
@@ -43,6 +42,11 @@ class Instance:
     integers: Integers
     constant: float
     step: float  # the costs of any two solutions differ by a multiple of this
+
+    @property
+    def has_words(self) -> bool:
+        """False if some row has no legal word, whatever the others do."""
+        return all(len(crew.graph.head) for crew in self.crews)
 
     def sums(self, solution: Solution) -> Floats:
         first, link, weight = self.integers.entries

@@ -130,6 +130,11 @@ def _tune(
     """Raise the Lagrangian bound. A step grows while its direction holds, and halves on a turn."""
     limits, multipliers, steps = tuning
     bound, trial, word = -np.inf, multipliers.copy(), best_word.copy()
+    # Where no word meets the limits, multipliers would grow until the prices lost all precision.
+    most = 1.0
+    for price in prices:
+        most = max(most, abs(price) if price < np.inf else 0.0)
+    most *= 100 * len(word)
     pending, directions = np.ones(len(trial), np.bool_), np.zeros(len(trial))
     for _ in range(passes):
         relaxed, constant = _relax(limits, trial, prices)
@@ -150,7 +155,8 @@ def _tune(
             direction = np.sign(_excess(sides, trial[k], sums[k]))
             turn = direction * directions[k]
             steps[k] *= 1.6 if turn > 0 else 0.5 if turn < 0 else 1.0
-            moved = min(max(trial[k] + direction * steps[k], -sides.under), sides.over)
+            moved = trial[k] + direction * steps[k]
+            moved = min(max(moved, -sides.under, -most), sides.over, most)
             trial[k] = moved if moved * trial[k] >= 0 else 0.0
             directions[k] = direction
     return Found(bound, cutoff)

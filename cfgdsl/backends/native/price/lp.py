@@ -37,9 +37,8 @@ class LinearProgram:
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("simplex_strategy", _PRIMAL_IF_FEASIBLE_ELSE_DUAL)
-        import os
-        for kv in os.environ.get("X_HI", "").split():
-            k, v = kv.split("="); assert self._highs.setOptionValue(k, eval(v)) == highspy.HighsStatus.kOk
+        # The master perturbs its own bounds, and for longer than one solve.
+        self._highs.setOptionValue("primal_simplex_bound_perturbation_multiplier", 0.0)
         none = np.zeros(len(low), dtype=np.int32)
         self._highs.addRows(len(low), low, high, 0, none, none[:0], low[:0])
         self._row_bounds = np.stack([low, high])

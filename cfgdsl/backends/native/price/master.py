@@ -4,7 +4,6 @@ Its rows are the links, then one for each crew's size, then the tallies that hav
 on. Every row has artificial columns at a high cost, so that the program always has a solution.
 """
 
-import os
 from collections.abc import Callable, Sequence
 from itertools import compress
 
@@ -28,9 +27,10 @@ from cfgdsl.backends.native.rows import Entries
 
 _INTEGER, _ARTIFICIAL = -1, -2
 _SPARE_TALLIES = 20
-_SPARE_COLUMNS = int(os.environ.get("X_COLS0", 600))
-_COLUMNS_A_ROW = int(os.environ.get("X_COLS", 4))
+_SPARE_COLUMNS = 600
+_COLUMNS_A_ROW = 3
 _TOLERANCE = 1e-6
+_SHIFT = 2e-6
 
 
 class Master:
@@ -45,6 +45,11 @@ class Master:
         self.artificial_cost = 3 * instance.scale.largest
         self._slots = max(crew.slots for crew in crews)
 
+        # Links are off by a little, each by its own amount, or the simplex method would stall.
+        shift = _SHIFT * np.random.default_rng(0).uniform(0.5, 1.0, len(links.low))
+        self._shifts = np.stack([-shift, np.where(np.isfinite(links.over), -shift, shift)])
+        self.tolerance = 1000 * _SHIFT  # a level this near to a whole number counts as whole
+
         self._lp = LinearProgram(*self._row_bounds())
         self._last: Optimum | None = None
         self._known: set[bytes] = set()
@@ -55,8 +60,8 @@ class Master:
         self._usable = np.empty(0, dtype=np.bool_)
 
         self._add(self.integers.costs, self.integers.entries, _INTEGER)
-        self._add_artificials(np.flatnonzero(np.isfinite(links.low) & np.isinf(links.under)), 1.0)
-        self._add_artificials(np.flatnonzero(np.isfinite(links.high) & np.isinf(links.over)), -1.0)
+        self._add_artificials(np.flatnonzero(np.isfinite(links.low)), 1.0)
+        self._add_artificials(np.flatnonzero(np.isfinite(links.high)), -1.0)
         self._add_artificials(np.arange(self.first_crew_row, self.first_tally_row), 1.0)
         self.decide(())
 
@@ -92,11 +97,21 @@ class Master:
         bounds = np.zeros((2, len(self.columns)))
         bounds[1, self._usable] = np.inf
         bounds[:, : len(self.integers.low)] = self.integer_bounds
-        self._lp.set_bounds(self.row_bounds, bounds)
+        shifted = self.row_bounds.copy()
+        shifted[:, : self.first_crew_row] += self._shifts
+        self._lp.set_bounds(shifted, bounds)
+
+    def sharpen(self) -> bool:
+        """From the next decision on, leave the links as they are. False if that is no change."""
+        was_loose, self.tolerance = self.tolerance > _TOLERANCE, _TOLERANCE
+        self._shifts[:] = 0.0
+        return was_loose
 
     def solve(self, is_over: Callable[[], bool]) -> Optimum:
         self._last = found = self._lp.solve(is_over)
-        return found._replace(value=found.value + self.instance.constant + self.taken_cost)
+        duals = found.duals[: self.first_crew_row]
+        value = found.value - duals @ np.where(duals > 0, *self._shifts)
+        return found._replace(value=value + self.instance.constant + self.taken_cost)
 
     def artificial_share(self, optimum: Optimum) -> float:
         """What the artificial columns add to the value; 0 if they are all but unused."""
@@ -126,7 +141,7 @@ class Master:
             if not improving.any():
                 return 0
             new, weights, costs = [*compress(new, improving)], weights[improving], costs[improving]
-        self._drop_surplus()
+            self._drop_surplus()
         owner, row = weights.nonzero()
         first = np.searchsorted(owner, np.arange(len(new) + 1)).astype(np.int32)
         entries = Entries(first, row.astype(np.int32), weights[owner, row])

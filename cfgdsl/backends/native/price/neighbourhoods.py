@@ -9,7 +9,7 @@ import numpy as np
 
 from cfgdsl import stopwatch
 from cfgdsl.arrays import Longs
-from cfgdsl.backends.native.price.dive import dive
+from cfgdsl.backends.native.price.dive import Start, dive
 from cfgdsl.backends.native.price.generation import Generator
 from cfgdsl.backends.native.price.incumbent import Incumbent
 from cfgdsl.backends.native.price.instance import Instance
@@ -42,14 +42,15 @@ class Neighbourhoods:
         """Try one neighbourhood of the best roster. The longer the run, the larger they get."""
         assert self._incumbent.best is not None
         base, cost = self._incumbent.best
-        wanted = 0.05 + 0.03 * math.sqrt(self._incumbent.seconds)
+        wanted = 0.05 + 0.04 * self._incumbent.seconds**0.8
         rates = np.array([(kind.wins + 0.3) / (kind.seconds + wanted) for kind in self._kinds])
         kind = self._kinds[self._rng.choice(len(rates), p=rates / rates.sum())]
         started = stopwatch.now()
         part = Subproblem(self._instance, base, cost, kind.free(kind.share), self._incumbent)
         part.deadline = stopwatch.now() + 4 * wanted
         with suppress(StoppedError, UnsolvedError):
-            dive(Generator(part.instance, part), self._rng)
+            for _ in dive(Generator(part.instance, part), self._rng, Start()):
+                pass
 
         seconds, has_won = stopwatch.now() - started, part.cutoff < cost
         kind.wins = _MEMORY * kind.wins + has_won

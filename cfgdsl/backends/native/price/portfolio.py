@@ -17,8 +17,7 @@ from cfgdsl.backends.native.price.turns import Work, in_turns
 from cfgdsl.backends.run import Run
 
 _LINKS_IN_A_SECOND = 700  # a linear program is worth starting after (links / this)² seconds
-_PS = float(__import__("os").environ.get("X_PS", 1))
-_UNSHARED_SECONDS = 8  # beside other threads, the proof has its own for this long
+_SLOW_ROOT_SECONDS = 4  # after a slower root, the tree is too slow to deserve a whole thread
 
 
 class Portfolio:
@@ -35,7 +34,9 @@ class Portfolio:
             for helper in helpers:
                 helper.result()
 
-    def _finish(self, work: Callable[[np.random.Generator], Work], rng: np.random.Generator) -> None:
+    def _finish(
+        self, work: Callable[[np.random.Generator], Work], rng: np.random.Generator
+    ) -> None:
         """Do the work. When it ends, for any reason, so does that of the other threads."""
         try:
             with suppress(StoppedError):
@@ -64,19 +65,22 @@ class Portfolio:
                 break
         if solution := improver.repair.solution:
             generator.suggest(solution)
-        proof = self._prove(generator, bound, rng)
+        tree = Tree(generator, rng)
+        proof = self._prove(tree, generator, bound)
         for _ in proof:
             yield
-            if self._run.options.threads == 1 or incumbent.seconds >= _UNSHARED_SECONDS:
-                yield from in_turns((proof, _PS), (improver.work(), 1))
+            is_slow = tree.is_at_root and incumbent.seconds >= _SLOW_ROOT_SECONDS
+            if is_slow or self._run.options.threads == 1:
+                yield from in_turns((proof, 1), (improver.work(), 1))
+                return
 
-    def _prove(self, generator: Generator, known: float, rng: np.random.Generator) -> Work:
-        run, tree = self._run, Tree(generator, rng)
+    def _prove(self, tree: Tree, generator: Generator, known: float) -> Work:
+        run = self._run
         limit = math.inf if run.options.node_limit is None else run.options.node_limit
         for bound in tree.bounds(known):
             if tree.nodes > limit:
                 return
-            if tree.nodes == 1:
+            if tree.is_at_root:
                 self._incumbent.duals = generator.best_duals
             run.raise_bound(generator.proven(bound))
             run.stats.update(nodes=tree.nodes, fails=tree.fails)

@@ -21,7 +21,9 @@ class Prices(NamedTuple):
 
 
 @kernel
-def _several_cheapest(graph: RowGraph, prices: Floats, costs: Floats, words: Ints) -> tuple[float, list[Ints]]:
+def _several_cheapest(
+    graph: RowGraph, prices: Floats, costs: Floats, words: Ints
+) -> tuple[float, list[Ints]]:
     """Fill `words` with the cheapest word, then with words that do well where those before do not.
 
     The result is the price of the first, and the arcs of each.
@@ -56,8 +58,9 @@ class Pricer:
 
     def _priced(self, prices: Prices) -> tuple[RowGraph, Floats]:
         graph, of_literals = self._graph, priced(self._costs, self._crew.entries, prices.links)
-        if self._live_arcs is not None and len(prices.items):
+        if len(prices.items):
             of_literals -= prices.items[self._literals]
+        if len(prices.items) and self._live_arcs is not None:
             graph = graph._replace(cost=graph.cost - prices.items[self._arcs][self._live_arcs])
         return graph, of_literals
 
@@ -91,7 +94,9 @@ class Pricer:
             cost += self._graph.cost[arcs].sum()
         items = word + self._literals.start
         if self._live_arcs is not None:
-            items = np.concatenate([items, self._live_arcs[arcs] + self._arcs.start], dtype=np.int32)
+            items = np.concatenate(
+                [items, self._live_arcs[arcs] + self._arcs.start], dtype=np.int32
+            )
         return Column(self._index, word, items, cost)
 
     def dearer_than(self, prices: Prices, limit: float) -> Longs:

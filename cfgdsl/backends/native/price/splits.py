@@ -7,12 +7,12 @@ import numpy as np
 
 from cfgdsl.arrays import Floats, Longs
 from cfgdsl.backends.native.price.decisions import Ban, BoundInteger, BoundTally, Decision, Tally
-from cfgdsl.backends.native.price.flows import Flows, is_fractional
+from cfgdsl.backends.native.price.flows import Flows
 from cfgdsl.backends.native.price.master import Master
 
-# How many rows use an item; an integer; or the total of the integers with one cost, such as all
-# the shortfalls in cover.
-Kind = Literal["item", "integer", "total"]
+# How many rows use an item; an integer; the total of the integers with one cost, such as all the
+# shortfalls in cover; or how many rows, of any crew, have their k-th indicator true.
+Kind = Literal["item", "integer", "total", "indicator"]
 _NONE = np.empty(0, dtype=np.int64)
 
 
@@ -36,15 +36,32 @@ class Splitter:
         self._tallies: dict[tuple[Kind, int], Tally] = {}
         self._cost_class = np.unique(master.integers.costs, return_inverse=True)[1]
         self._is_literal = np.zeros(self._first_item[-1], dtype=np.bool_)
+        self._item_costs = np.zeros(len(self._is_literal))
+        indicators = []
         for crew, first in zip(self._crews, self._first_item, strict=False):
             self._is_literal[first : first + crew.graph.literals] = True
+            self._item_costs[first : first + crew.graph.literals] = np.abs(crew.costs)
+            indicators.append(first + 1 + crew.width * np.arange(crew.length, crew.slots))
+        self._indicator_items = np.concatenate(indicators)
+        self._indicator_class = np.concatenate([np.arange(len(each)) for each in indicators])
+        self._unit = master.instance.scale.unit
+
+    def importance(self, family: Family) -> Floats:
+        """A guess, before any trial, that totals and dear items matter most."""
+        if family.kind != "item":
+            return np.full(len(family.numbers), 1.0 if family.kind == "integer" else 10.0)
+        return np.sqrt(np.maximum(self._item_costs[family.numbers] / self._unit, 1.0))
 
     def families(self, flows: Flows) -> list[Family]:
         """Arcs come last: to ban one moves the flow to a near twin, and the bound hardly at all."""
-        totals = np.bincount(self._cost_class, flows.integers).astype(np.float64)
+        indicators = flows.items[self._indicator_items]
         return _fractional(
-            ("item", flows.items * self._is_literal), ("integer", flows.integers), ("total", totals)
-        ) or _fractional(("item", flows.items))
+            flows,
+            ("item", flows.items * self._is_literal),
+            ("integer", flows.integers),
+            ("total", np.bincount(self._cost_class, flows.integers).astype(np.float64)),
+            ("indicator", np.bincount(self._indicator_class, indicators).astype(np.float64)),
+        ) or _fractional(flows, ("item", flows.items))
 
     def branches(self, split: Split) -> tuple[Decision, Decision]:
         """Round the quantity down, and round it up."""
@@ -54,20 +71,24 @@ class Splitter:
             return BoundInteger(number, *down), BoundInteger(number, *up)
         if kind == "total":
             new = Tally(_NONE, np.flatnonzero(self._cost_class == number))
+        elif kind == "indicator":
+            new = Tally(self._indicator_items[self._indicator_class == number], _NONE)
         else:
             new = Tally(np.array([number]), _NONE)
             index = int(np.searchsorted(self._first_item, number, side="right")) - 1
             if (crew := self._crews[index]).size == 1:
-                slot = np.arange(crew.width) + number - (number - self._first_item[index]) % crew.width
+                slot = (
+                    np.arange(crew.width) + number - (number - self._first_item[index]) % crew.width
+                )
                 return Ban(new.items), Ban(slot[slot != number])
         tally = self._tallies.setdefault((kind, number), new)
         is_ban = kind == "item" and value < 1
         return Ban(tally.items) if is_ban else BoundTally(tally, *down), BoundTally(tally, *up)
 
 
-def _fractional(*quantities: tuple[Kind, Floats]) -> list[Family]:
+def _fractional(flows: Flows, *quantities: tuple[Kind, Floats]) -> list[Family]:
     families = []
     for kind, values in quantities:
-        if len(numbers := np.flatnonzero(is_fractional(values))):
+        if len(numbers := np.flatnonzero(flows.is_fractional(values))):
             families.append(Family(kind, numbers, values[numbers]))
     return families

@@ -81,7 +81,9 @@ class Group:
     def word_of(self, values: Longs) -> Ints:
         indices = values.copy()
         indices[: self.length] = np.searchsorted(self.values, values[: self.length])
-        return (np.arange(self.slots) * self.width + indices.clip(0, self.width - 1)).astype(np.int32)
+        return (np.arange(self.slots) * self.width + indices.clip(0, self.width - 1)).astype(
+            np.int32
+        )
 
 
 class Integers(NamedTuple):
