@@ -9,6 +9,8 @@ from contextlib import contextmanager
 class _Stopwatch:
     def __init__(self) -> None:
         self._lock = threading.Lock()
+        self._running = threading.Event()
+        self._running.set()
         self._pauses = 0
         self._paused_at = 0.0
         self._skipped = 0.0
@@ -22,18 +24,26 @@ class _Stopwatch:
             if not self._pauses:
                 self._paused_at = time.perf_counter()
             self._pauses += 1
+            self._running.clear()
 
     def resume(self) -> None:
         with self._lock:
             self._pauses -= 1
             if not self._pauses:
                 self._skipped += time.perf_counter() - self._paused_at
+                self._running.set()
+
+    def wait(self) -> None:
+        """Return once no thread holds a pause. The caller must hold none itself."""
+        if self._pauses:
+            self._running.wait()
 
 
 _STOPWATCH = _Stopwatch()
 now = _STOPWATCH.now
 pause = _STOPWATCH.pause
 resume = _STOPWATCH.resume
+wait = _STOPWATCH.wait
 
 
 @contextmanager

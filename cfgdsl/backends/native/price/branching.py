@@ -67,7 +67,7 @@ class Brancher:
             for kind, numbers, levels in families
             for number, level in zip(numbers.tolist(), levels.tolist(), strict=True)
         ]
-        best = np.argsort(-scores)[:_TRIALS].tolist()
+        best: list[int] = np.argsort(-scores)[:_TRIALS].tolist()
         if self._rested < self._rests:
             self._rested += 1
         elif untried := [at for at in best if tries[at] < _RELIABLE]:

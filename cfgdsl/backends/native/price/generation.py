@@ -46,7 +46,6 @@ class Generator:
         self._pricers = [Pricer(crew, k, first[k]) for k, crew in enumerate(instance.crews)]
         self._best: _Round | None = None
         self._decisions: Sequence[Decision] | None = None
-        self.rounds = 0
         self._decide(())
 
     @property
@@ -77,7 +76,7 @@ class Generator:
         self.master.add_columns([pricer.column(word) for pricer, words in crews for word in words])
 
     def bound_from(self, link_duals: Floats) -> float:
-        """Before any decision: the bound that guessed duals prove. The best guess seeds smoothing."""
+        """At the root: the bound that guessed duals prove. The best guess seeds smoothing."""
         duals = np.append(link_duals, np.full(len(self._pricers), np.inf))
         found = self._price(duals, 0)
         for crew, least in found.least.items():
@@ -151,9 +150,8 @@ class Generator:
 
     def _price(self, duals: Floats, care: int) -> _Round:
         """The duals of the crews' own rows only say which words are worth returning."""
-        self.rounds += 1
         master = self.master
-        sides = np.where(duals > 0, *master.row_bounds)
+        sides = np.where(duals > 0, master.row_bounds[0], master.row_bounds[1])
         sides[master.first_crew_row : master.first_tally_row] = np.inf
         binds = np.isfinite(sides)
         paid = np.where(binds, duals, 0.0)

@@ -129,8 +129,8 @@ def keep(graph: RowGraph, kept: Bools) -> RowGraph:
 
 
 def only_arcs(graph: RowGraph, arcs: Longs) -> RowGraph:
-    head, left, right, cost = (part[arcs] for part in graph[3:])
-    return graph._replace(head=head, left=left, right=right, cost=cost)
+    head, left, right = graph.head[arcs], graph.left[arcs], graph.right[arcs]
+    return graph._replace(head=head, left=left, right=right, cost=graph.cost[arcs])
 
 
 def restrict(graph: RowGraph, allowed: Bools | None = None) -> RowGraph:

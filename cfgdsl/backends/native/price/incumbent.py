@@ -5,6 +5,7 @@ import threading
 
 import numpy as np
 
+from cfgdsl import stopwatch
 from cfgdsl.arrays import Floats, Ints, Longs
 from cfgdsl.backends.native.price.instance import Instance, Solution
 from cfgdsl.backends.native.rows import Decomposition
@@ -34,6 +35,7 @@ class Incumbent:
         return self._run.seconds - self._started
 
     def is_over(self) -> bool:
+        stopwatch.wait()  # work done while another thread loads a kernel would go uncounted
         return self.is_abandoned or self._run.finished
 
     def offer(self, solution: Solution) -> None:

@@ -147,7 +147,7 @@ def _from_diagram(words: Diagram, group: Group) -> RowGraph:
         np.concatenate([chooser, nothing + 1 + source[starts]]),
         np.concatenate([options, choice]),
         np.concatenate([np.full(len(options), nothing), following]),
-        np.concatenate([np.zeros(len(options)), cost[starts]]),
+        np.concatenate([np.zeros(len(options)), cost[starts].astype(np.float64)]),
     )
     return _graph(group, nothing + 1, arcs)
 

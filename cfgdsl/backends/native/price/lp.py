@@ -43,14 +43,13 @@ class LinearProgram:
         self._highs.addRows(len(low), low, high, 0, none, none[:0], low[:0])
         self._row_bounds = np.stack([low, high])
         self._column_bounds = np.empty((2, 0))
-        self.iterations = 0
 
     def add_columns(self, costs: Floats, entries: Entries) -> None:
         """They start with bounds 0 and infinity."""
-        bounds = np.repeat([[0.0], [np.inf]], len(costs), axis=1)
+        low, high = np.zeros(len(costs)), np.full(len(costs), np.inf)
         first, row, weight = entries
-        self._highs.addCols(len(costs), costs, *bounds, len(row), first[:-1], row, weight)
-        self._column_bounds = np.hstack([self._column_bounds, bounds])
+        self._highs.addCols(len(costs), costs, low, high, len(row), first[:-1], row, weight)
+        self._column_bounds = np.hstack([self._column_bounds, np.stack([low, high])])
 
     def add_row(self, weights: Floats) -> None:
         """It starts without bounds."""
@@ -82,7 +81,6 @@ class LinearProgram:
             highs.setOptionValue("time_limit", highs.getRunTime() + _SLICE_SECONDS)
             highs.run()
             status = highs.getModelStatus()
-            self.iterations += highs.getInfoValue("simplex_iteration_count")[1]
             if status == highspy.HighsModelStatus.kOptimal:
                 found = highs.getSolution()
                 parts = found.col_value, found.col_dual, found.row_dual

@@ -45,9 +45,9 @@ class Master:
         self.artificial_cost = 3 * instance.scale.largest
         self._slots = max(crew.slots for crew in crews)
 
-        # Links are off by a little, each by its own amount, or the simplex method would stall.
+        # Links are loosened a little, each by its own amount, or the simplex method would stall.
         shift = _SHIFT * np.random.default_rng(0).uniform(0.5, 1.0, len(links.low))
-        self._shifts = np.stack([-shift, np.where(np.isfinite(links.over), -shift, shift)])
+        self._shifts = np.stack([-shift, shift])
         self.tolerance = 1000 * _SHIFT  # a level this near to a whole number counts as whole
 
         self._lp = LinearProgram(*self._row_bounds())
@@ -188,7 +188,7 @@ class Master:
     def _hold_tallies(self, wanted: Sequence[Tally]) -> None:
         """Give these tallies rows. Rows that are not binding go, once there are many."""
         if len(self.tallies) > len(wanted) + _SPARE_TALLIES:
-            idle = np.isinf(self.row_bounds).all(axis=0)
+            idle = np.isinf(self.row_bounds[0]) & np.isinf(self.row_bounds[1])
             idle[self.first_tally_row :] &= [tally not in wanted for tally in self.tallies]
             idle[: self.first_tally_row] = False
             self._drop(idle, np.append(idle, False)[self._row_of])

@@ -80,7 +80,7 @@ class Neighbourhoods:
 
     def _rectangle(self, of_members: float, of_positions: float) -> list[Freed]:
         size = max(round(of_positions * self._length), 1)
-        start = self._rng.integers(-(size // 4), self._length - size + size // 4 + 1)
+        start = int(self._rng.integers(-(size // 4), self._length - size + size // 4 + 1))
         start = min(max(start, 0), self._length - size)
         freed = []
         for number in self._some_members(of_members):

@@ -81,9 +81,8 @@ class Group:
     def word_of(self, values: Longs) -> Ints:
         indices = values.copy()
         indices[: self.length] = np.searchsorted(self.values, values[: self.length])
-        return (np.arange(self.slots) * self.width + indices.clip(0, self.width - 1)).astype(
-            np.int32
-        )
+        first = np.arange(self.slots) * self.width
+        return np.asarray(first + indices.clip(0, self.width - 1), dtype=np.int32)
 
 
 class Integers(NamedTuple):
