@@ -1,20 +1,25 @@
 """The native backend: branch-and-price where the problem has the structure, else search."""
 
 from cfgdsl import stopwatch
-from cfgdsl.backends.native.rows import Decomposition, decompose
+from cfgdsl.backends.native.rows import decompose
 from cfgdsl.backends.run import Run
 from cfgdsl.model.problem import Problem
 
 
 def solve(problem: Problem, run: Run) -> None:
-    decomposition = decompose(problem) if run.options.strategy == "auto" else None
-    if decomposition is None or not _priced(decomposition, run):
-        with stopwatch.paused():
-            from cfgdsl.backends.native import search
-        search.solve(problem, run)
+    if run.options.strategy == "auto" and _is_settled_by_pricing(problem, run):
+        return
+    with stopwatch.paused():
+        from cfgdsl.backends.native import search
+    search.solve(problem, run)
 
 
-def _priced(decomposition: Decomposition, run: Run) -> bool:
+def _is_settled_by_pricing(problem: Problem, run: Run) -> bool:
+    run.method = "branch-and-price"
+    run.stats.update(nodes=0, fails=0, propagations=0, filter_seconds=0.0)
+    decomposition = None if run.finished else decompose(problem, lambda: run.finished)
+    if decomposition is None:
+        return run.finished
     with stopwatch.paused():
         from cfgdsl.backends.native import price
     return price.solve(decomposition, run)

@@ -13,8 +13,6 @@ __all__ = ["solve"]
 
 def solve(decomposition: Decomposition, run: Run) -> bool:
     """False if the rest is for search: the graphs are too large, or the numbers too hard."""
-    run.method = "branch-and-price"
-    run.stats.update(nodes=0, fails=0, propagations=0, filter_seconds=0.0)
     try:
         instance, decomposition = build_instance(decomposition, lambda: run.finished)
         run.stats["build_seconds"] = run.seconds

@@ -67,12 +67,15 @@ class Portfolio:
             generator.suggest(solution)
         tree = Tree(generator, rng)
         proof = self._prove(tree, generator, bound)
+        root_seconds = 0.0
         for _ in proof:
             yield
-            is_slow = tree.is_at_root and incumbent.seconds >= _SLOW_ROOT_SECONDS
-            if is_slow or self._run.options.threads == 1:
+            is_alone = self._run.options.threads == 1
+            if is_alone or (not tree.is_at_root and root_seconds >= _SLOW_ROOT_SECONDS):
                 yield from in_turns((proof, 1), (improver.work(), 1))
                 return
+            if tree.is_at_root:
+                root_seconds = incumbent.seconds
 
     def _prove(self, tree: Tree, generator: Generator, known: float) -> Work:
         run = self._run

@@ -21,6 +21,7 @@ _ARCS_A_LIMITED_SLOT = 10_000
 _STAGES = 10  # in which the stiffness doubles
 _HOPELESS = 64  # a roster that still moves at this many times its usual freezing point never stops
 _TOLERANCE = 1e-4
+_ATTEMPTS = [(1, 0), (100, 0), *[(1000, 0)] * 3, *((1000, care + 1) for care in range(MOST_CARE))]
 
 
 class Repair:
@@ -128,14 +129,20 @@ class Repair:
         return np.stack([order, offsets], axis=2).astype(np.int32)
 
     def _answer_slowly(self, visits: Ints, setting: Setting) -> None:
-        """A few rows at a time, and with more care for those that still have no word."""
+        """A few rows at a time. Those left without a word try again, ever harder.
+
+        Ties among prices are what defeats pricing under limits, so loud noise comes before care.
+        """
         state = (*self._crews, self._rows, self._links)
-        for care in range(MOST_CARE + 1):
+        for loudness, care in _ATTEMPTS:
+            setting = setting._replace(noise=self._noise * loudness, care=care)
             size = max(self._visits_a_call // 4**care, 1)
             for first in range(0, len(visits), size):
                 self._check_clock()
-                sweeps.answer(*state, setting._replace(care=care), visits[first : first + size])
+                sweeps.answer(*state, setting, visits[first : first + size])
             visits = self._visits(np.flatnonzero(np.isinf(self._rows.costs)), 1)[0]
+            if not len(visits):
+                return
 
     def _check_clock(self) -> None:
         if self._goal.is_over():

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
@@ -18,8 +18,11 @@ _WIDEST_LIMIT = 1_000_000  # pricing keeps a table over the values of a row's ow
 _EXACT_IN_FLOATS = 2**46
 
 
-def decompose(problem: Problem) -> Decomposition | None:
-    """None unless the problem is rows under grammars, tied by nothing but linear links."""
+def decompose(problem: Problem, is_late: Callable[[], bool] = lambda: False) -> Decomposition | None:
+    """None unless the problem is rows under grammars, tied by nothing but linear links.
+
+    Also None if time runs out.
+    """
     kinds = (Spells, Linear, AnyOf, Extremum)
     if not all(isinstance(each, kinds) for each in problem.constraints):
         return None
@@ -46,7 +49,7 @@ def decompose(problem: Problem) -> Decomposition | None:
     if any(len(problem.domains[cell]) > _WIDEST_CELL for row in rows for cell in row.cells):
         return None
     sums = sums.as_literals(problem.domains, row_of != _NO_ROW)
-    return _split(problem, rows, row_of, sums, extrema)
+    return _split(problem, rows, row_of, sums, extrema, is_late)
 
 
 def _find_rows(problem: Problem, row_of: Ints) -> list[Row]:
@@ -106,7 +109,7 @@ def _make_rows_of_odd_variables(
 
 
 def _split(
-    problem: Problem, rows: Sequence[Row], row_of: Ints, sums: Sums, extrema: tuple[Extremum, ...]
+    problem: Problem, rows: Sequence[Row], row_of: Ints, sums: Sums, extrema: tuple[Extremum, ...], is_late: Callable[[], bool]
 ) -> Decomposition | None:
     """Give each row its own sums, and keep the others as links."""
     term_rows = row_of[sums.variable]
@@ -129,6 +132,8 @@ def _split(
     free_terms, *row_terms = np.split(order, ends[:-1])
     alike: dict[Hashable, list[Group]] = {}
     for row, terms in zip(rows, row_terms, strict=True):
+        if is_late():
+            return None
         group = describe(row, problem.domains, sums.only(terms), own, link_of)
         alike.setdefault(signature(group), []).append(group)
     groups = tuple(

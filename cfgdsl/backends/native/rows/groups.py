@@ -76,10 +76,15 @@ def _own_limits(sums: Sums, literals: Longs, own: Bools) -> list[Limit]:
 def _absorb(limit: Limit, allowed: Bools, costs: Floats) -> bool:
     """Ban the literals that would break the limit. True if bans and costs now say all of it."""
     width = allowed.shape[1]
-    slots, line = np.unique(limit.literals // width, return_inverse=True)
-    weights = np.zeros((len(slots), width))
-    weights[line, limit.literals % width] = limit.weights
-    sides = Links(*(np.array(side) for side in limit[2:]))
+    slot_of = limit.literals // width
+    is_first = np.append(True, slot_of[1:] != slot_of[:-1])
+    slots, weights = slot_of[is_first], np.zeros((is_first.sum(), width))
+    weights[is_first.cumsum() - 1, limit.literals % width] = limit.weights
+    if len(slots) == 1 or not weights.any():
+        penalties = Links(*(np.array(side) for side in limit[2:])).penalties(weights[0])
+        allowed[slots[0]] &= np.isfinite(penalties)
+        costs[slots[0]] += np.where(allowed[slots[0]], penalties, 0.0)
+        return True
 
     def extremes() -> tuple[Floats, Floats]:
         mask = allowed[slots]
@@ -93,9 +98,6 @@ def _absorb(limit: Limit, allowed: Bools, costs: Floats) -> bool:
         allowed[slots] &= weights - least + least.sum() <= limit.high
     if np.isinf(limit.under):
         allowed[slots] &= weights - most + most.sum() >= limit.low
-    if len(slots) == 1 or not weights.any():
-        costs[slots[:1]] += np.where(allowed[slots], sides.penalties(weights), 0.0)[:1]
-        return True
     least, most = extremes()
     return bool(limit.low <= least.sum() and most.sum() <= limit.high)
 
