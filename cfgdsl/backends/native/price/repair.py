@@ -38,7 +38,8 @@ class Repair:
         self._rows = Rows(crew_of, words, np.full(len(crew_of), np.inf))
         sums, multipliers = np.zeros((2, len(instance.links.low)))
         levels = np.zeros(len(instance.integers.low))
-        softness = _softness(instance)
+        self._usual_softness = _softness(instance)
+        softness = self._usual_softness.copy()
         self._links = LinkState(
             instance.links, softness, sums, multipliers, instance.integers, levels
         )
@@ -99,9 +100,18 @@ class Repair:
                 break
             stiffness *= 2 ** min(count / pace, 2)
         self.duals = np.mean(duals[len(duals) // 4 :], axis=0)
-        self._links.multipliers[:] = molten
+        if math.isinf(self._goal.cutoff):
+            self._insist()
+        else:
+            self._links.multipliers[:], self._links.softness[:] = molten, self._usual_softness
         seen = np.clip(stiffness, self._freezing / 4, self._freezing * 4)
         self._freezing = min(math.sqrt(self._freezing * seen), math.sqrt(self._cost_range))
+
+    def _insist(self) -> None:
+        """While there is no roster at all, stiffen the hard links that a cycle left broken."""
+        softness = self._links.softness
+        broken = np.isinf(self._instance.links.penalties(self._links.sums))
+        softness[broken] = np.minimum(4 * softness[broken], _HOPELESS)
 
     def _sweep(self, count: int, stiffness: float, rate: float) -> float:
         """Make some sweeps, offer what is better than the best, and give the last true cost."""

@@ -18,7 +18,9 @@ _WIDEST_LIMIT = 1_000_000  # pricing keeps a table over the values of a row's ow
 _EXACT_IN_FLOATS = 2**46
 
 
-def decompose(problem: Problem, is_late: Callable[[], bool] = lambda: False) -> Decomposition | None:
+def decompose(
+    problem: Problem, is_late: Callable[[], bool] = lambda: False
+) -> Decomposition | None:
     """None unless the problem is rows under grammars, tied by nothing but linear links.
 
     Also None if time runs out.
@@ -109,7 +111,12 @@ def _make_rows_of_odd_variables(
 
 
 def _split(
-    problem: Problem, rows: Sequence[Row], row_of: Ints, sums: Sums, extrema: tuple[Extremum, ...], is_late: Callable[[], bool]
+    problem: Problem,
+    rows: Sequence[Row],
+    row_of: Ints,
+    sums: Sums,
+    extrema: tuple[Extremum, ...],
+    is_late: Callable[[], bool],
 ) -> Decomposition | None:
     """Give each row its own sums, and keep the others as links."""
     term_rows = row_of[sums.variable]
