@@ -110,7 +110,7 @@ class Master:
     def solve(self, is_over: Callable[[], bool]) -> Optimum:
         self._last = found = self._lp.solve(is_over)
         duals = found.duals[: self.first_crew_row]
-        value = found.value - duals @ np.where(duals > 0, *self._shifts)
+        value = found.value - float(duals @ np.where(duals > 0, self._shifts[0], self._shifts[1]))
         return found._replace(value=value + self.instance.constant + self.taken_cost)
 
     def artificial_share(self, optimum: Optimum) -> float:
