@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import cfgdsl
-from cfgdsl.backends.native.price import limited
-from cfgdsl.backends.native.price.crew import crew_of
-from cfgdsl.backends.native.price.graph import inside, restrict, through, trace
-from cfgdsl.backends.native.price.languages import graph_of
+from cfgdsl.backends.native.price.words import limited
+from cfgdsl.backends.native.price.words.crew import crew_of
+from cfgdsl.backends.native.price.words.graph import inside, restrict, through, trace
+from cfgdsl.backends.native.price.words.languages import graph_of
 from cfgdsl.backends.native.rows import decompose
 from tests.oracles.models import GRAMMARS, SYMBOLS, brute_force
 

@@ -12,12 +12,12 @@ import numpy as np
 import pytest
 
 import cfgdsl
-from cfgdsl.backends.native.price.cores import core_of
-from cfgdsl.backends.native.price.generation import Generator
+from cfgdsl.backends.native.price.heuristics.cores import core_of
+from cfgdsl.backends.native.price.heuristics.neighbourhoods import Neighbourhoods
+from cfgdsl.backends.native.price.heuristics.repair import Repair
 from cfgdsl.backends.native.price.incumbent import Incumbent
 from cfgdsl.backends.native.price.instance import build_instance
-from cfgdsl.backends.native.price.neighbourhoods import Neighbourhoods
-from cfgdsl.backends.native.price.repair import Repair
+from cfgdsl.backends.native.price.relaxation.generation import Generator
 from cfgdsl.backends.native.rows import decompose
 from cfgdsl.backends.run import Options, Run
 from cfgdsl.model.checker import Verification

@@ -1,10 +1,11 @@
 """Branch-and-price over the rows of a Problem."""
 
+from cfgdsl.backends.native.price.goal import StoppedError
 from cfgdsl.backends.native.price.incumbent import Incumbent
 from cfgdsl.backends.native.price.instance import build_instance
-from cfgdsl.backends.native.price.languages import TooLargeError
-from cfgdsl.backends.native.price.lp import StoppedError, UnsolvedError
 from cfgdsl.backends.native.price.portfolio import Portfolio
+from cfgdsl.backends.native.price.relaxation.lp import UnsolvedError
+from cfgdsl.backends.native.price.words.languages import TooLargeError
 from cfgdsl.backends.native.rows import Decomposition
 from cfgdsl.backends.run import Run
 

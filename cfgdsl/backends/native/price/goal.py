@@ -1,8 +1,18 @@
 """What the solvers of an Instance answer to."""
 
-from typing import Protocol
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
 
-from cfgdsl.backends.native.price.instance import Solution
+from cfgdsl.arrays import Floats, Ints
+
+
+class Solution(NamedTuple):
+    words: Sequence[Sequence[Ints]]  # by crew
+    integers: Floats
+
+
+class StoppedError(Exception):
+    """The goal is over; unwind to whoever started the work."""
 
 
 class Goal(Protocol):

@@ -7,7 +7,8 @@ import numpy as np
 
 from cfgdsl import stopwatch
 from cfgdsl.arrays import Floats, Ints, Longs
-from cfgdsl.backends.native.price.instance import Instance, Solution
+from cfgdsl.backends.native.price.goal import Solution
+from cfgdsl.backends.native.price.instance import Instance
 from cfgdsl.backends.native.rows import Decomposition
 from cfgdsl.backends.run import Run
 

@@ -2,30 +2,25 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from cfgdsl.arrays import Floats, Ints
-from cfgdsl.backends.native.price.crew import Crew, crew_of
-from cfgdsl.backends.native.price.graph import RowGraph, inside, restrict
-from cfgdsl.backends.native.price.languages import graph_of
+from cfgdsl.arrays import Floats
+from cfgdsl.backends.native.price.goal import Solution, StoppedError
 from cfgdsl.backends.native.price.linking import add_word
-from cfgdsl.backends.native.price.lp import StoppedError
 from cfgdsl.backends.native.price.slacks import with_slacks
+from cfgdsl.backends.native.price.words.crew import Crew, crew_of
+from cfgdsl.backends.native.price.words.graph import RowGraph, inside, restrict
+from cfgdsl.backends.native.price.words.languages import graph_of
 from cfgdsl.backends.native.rows import Decomposition, Integers, Links
 from cfgdsl.backends.native.rows.groups import grammar_signature
 
 _ARCS_IN_ALL = 6_000_000  # for limits built into graphs: every round of pricing reads them all
 _ARCS_IN_ONE = 3_000_000
-
-
-class Solution(NamedTuple):
-    words: Sequence[Sequence[Ints]]  # by crew
-    integers: Floats
 
 
 class Scale(NamedTuple):

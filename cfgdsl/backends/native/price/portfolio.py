@@ -1,21 +1,22 @@
 """Who does what: one thread proves, and all of them look for better rosters."""
 
 import math
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import numpy as np
 
-from cfgdsl.backends.native.price.generation import Generator
-from cfgdsl.backends.native.price.improver import Improver
+from cfgdsl.backends.native.price.goal import StoppedError
+from cfgdsl.backends.native.price.heuristics.improver import Improver
 from cfgdsl.backends.native.price.incumbent import Incumbent
 from cfgdsl.backends.native.price.instance import Instance
-from cfgdsl.backends.native.price.lp import StoppedError
-from cfgdsl.backends.native.price.tree import Tree
+from cfgdsl.backends.native.price.proof.tree import Tree
+from cfgdsl.backends.native.price.relaxation.generation import Generator
 from cfgdsl.backends.native.price.turns import Work, in_turns
 from cfgdsl.backends.run import Run
 
+_ARCS_IN_ALL_THREADS = 60_000_000  # each may hold a core, which copies the graphs
+_NEIGHBOURHOOD_THREADS = 2  # they run much Python, so more would starve the proof of the GIL
 _LINKS_IN_A_SECOND = 700  # a linear program is worth starting after (links / this)² seconds
 _SLOW_ROOT_SECONDS = 4  # after a slower root, the tree is too slow to deserve a whole thread
 
@@ -27,29 +28,29 @@ class Portfolio:
     def solve(self) -> None:
         self._run.raise_bound(self._instance.round_up(self._instance.floor))
         options = self._run.options
-        first, *others = np.random.default_rng(options.seed).spawn(options.threads)
-        with ThreadPoolExecutor(options.threads, "cfgdsl") as pool:
-            helpers = [pool.submit(self._finish, self._help, rng) for rng in others]
-            self._finish(self._lead, first)
-            for helper in helpers:
-                helper.result()
+        arcs = sum(len(crew.graph.head) for crew in self._instance.crews)
+        threads = min(options.threads, max(_ARCS_IN_ALL_THREADS // arcs, 2))
+        first, *others = np.random.default_rng(options.seed).spawn(threads)
+        with ThreadPoolExecutor(threads, "cfgdsl") as pool:
+            futures = [pool.submit(self._finish, self._help(*each)) for each in enumerate(others)]
+            self._finish(self._lead(first))
+            for future in futures:
+                future.result()
 
-    def _finish(
-        self, work: Callable[[np.random.Generator], Work], rng: np.random.Generator
-    ) -> None:
+    def _finish(self, work: Work) -> None:
         """Do the work. When it ends, for any reason, so does that of the other threads."""
         try:
             with suppress(StoppedError):
-                for _ in work(rng):
+                for _ in work:
                     if self._incumbent.is_over():
                         break
         finally:
             self._incumbent.is_abandoned = True
 
-    def _help(self, rng: np.random.Generator) -> Work:
+    def _help(self, number: int, rng: np.random.Generator) -> Work:
         improver = Improver(self._instance, self._incumbent, self._run, rng)
         yield from improver.cycle(improver.repair)
-        yield from improver.work()
+        yield from improver.work(with_neighbourhoods=number < _NEIGHBOURHOOD_THREADS)
 
     def _lead(self, rng: np.random.Generator) -> Work:
         """Repair gives a first roster, and columns and duals for the proof to start from."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cfgdsl.backends.native.price.crew import Crew
+from cfgdsl.backends.native.price.words.crew import Crew
 from cfgdsl.backends.native.rows import Entries, Integers, Links
 
 

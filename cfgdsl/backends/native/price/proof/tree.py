@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from cfgdsl import stopwatch
-from cfgdsl.backends.native.price.branching import Brancher
-from cfgdsl.backends.native.price.decisions import Column, Decision
-from cfgdsl.backends.native.price.dive import Start, dive
-from cfgdsl.backends.native.price.flows import Flows
-from cfgdsl.backends.native.price.generation import Generator, Relaxed
-from cfgdsl.backends.native.price.limited import MOST_CARE
-from cfgdsl.backends.native.price.lp import UnsolvedError
-from cfgdsl.backends.native.price.splits import Split
+from cfgdsl.backends.native.price.proof.branching import Brancher
+from cfgdsl.backends.native.price.proof.dive import Start, dive
+from cfgdsl.backends.native.price.proof.splits import Split
+from cfgdsl.backends.native.price.relaxation.decisions import Column, Decision
+from cfgdsl.backends.native.price.relaxation.flows import Flows
+from cfgdsl.backends.native.price.relaxation.generation import Generator, Relaxed
+from cfgdsl.backends.native.price.relaxation.lp import UnsolvedError
+from cfgdsl.backends.native.price.words.limited import MOST_CARE
 
 _FROM_THE_ROOT = 0.75
 

@@ -9,12 +9,13 @@ import numpy as np
 
 from cfgdsl import stopwatch
 from cfgdsl.arrays import Longs
-from cfgdsl.backends.native.price.dive import Start, dive
-from cfgdsl.backends.native.price.generation import Generator
+from cfgdsl.backends.native.price.goal import StoppedError
+from cfgdsl.backends.native.price.heuristics.subproblem import Freed, Subproblem
 from cfgdsl.backends.native.price.incumbent import Incumbent
 from cfgdsl.backends.native.price.instance import Instance
-from cfgdsl.backends.native.price.lp import StoppedError, UnsolvedError
-from cfgdsl.backends.native.price.subproblem import Freed, Subproblem
+from cfgdsl.backends.native.price.proof.dive import Start, dive
+from cfgdsl.backends.native.price.relaxation.generation import Generator
+from cfgdsl.backends.native.price.relaxation.lp import UnsolvedError
 
 _FIRST_CELLS = 400
 _MEMORY = 0.9

@@ -6,9 +6,15 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from cfgdsl.arrays import Floats, Longs
-from cfgdsl.backends.native.price.decisions import Ban, BoundInteger, BoundTally, Decision, Tally
-from cfgdsl.backends.native.price.flows import Flows
-from cfgdsl.backends.native.price.master import Master
+from cfgdsl.backends.native.price.relaxation.decisions import (
+    Ban,
+    BoundInteger,
+    BoundTally,
+    Decision,
+    Tally,
+)
+from cfgdsl.backends.native.price.relaxation.flows import Flows
+from cfgdsl.backends.native.price.relaxation.master import Master
 
 # How many rows use an item; an integer; the total of the integers with one cost, such as all the
 # shortfalls in cover; or how many rows, of any crew, have their k-th indicator true.

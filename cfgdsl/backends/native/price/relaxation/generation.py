@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from cfgdsl.arrays import Floats
-from cfgdsl.backends.native.price.decisions import Ban, Column, Decision
-from cfgdsl.backends.native.price.goal import Goal
-from cfgdsl.backends.native.price.instance import Instance, Solution
-from cfgdsl.backends.native.price.limited import MOST_CARE
+from cfgdsl.backends.native.price.goal import Goal, Solution, StoppedError
+from cfgdsl.backends.native.price.instance import Instance
 from cfgdsl.backends.native.price.linking import priced
-from cfgdsl.backends.native.price.lp import Optimum, StoppedError, UnsolvedError
-from cfgdsl.backends.native.price.master import Master
-from cfgdsl.backends.native.price.pricer import Pricer, Prices
+from cfgdsl.backends.native.price.relaxation.decisions import Ban, Column, Decision
+from cfgdsl.backends.native.price.relaxation.lp import Optimum, UnsolvedError
+from cfgdsl.backends.native.price.relaxation.master import Master
+from cfgdsl.backends.native.price.relaxation.pricer import Pricer, Prices
+from cfgdsl.backends.native.price.words.limited import MOST_CARE
 
 _SMOOTHING = 0.7
 _COLUMNS_A_CREW = 16

@@ -11,12 +11,12 @@ from collections.abc import Callable
 import numpy as np
 
 from cfgdsl.arrays import Bools, Floats, Ints
-from cfgdsl.backends.native.price.crew import Crew
-from cfgdsl.backends.native.price.graph import inside, keep, restrict, through
-from cfgdsl.backends.native.price.instance import Instance, Solution
-from cfgdsl.backends.native.price.limited import relaxed_prices
+from cfgdsl.backends.native.price.goal import Solution, StoppedError
+from cfgdsl.backends.native.price.instance import Instance
 from cfgdsl.backends.native.price.linking import priced
-from cfgdsl.backends.native.price.lp import StoppedError
+from cfgdsl.backends.native.price.words.crew import Crew
+from cfgdsl.backends.native.price.words.graph import inside, keep, restrict, through
+from cfgdsl.backends.native.price.words.limited import relaxed_prices
 
 _REMEMBERED = 8
 _CONTESTANTS = 3

@@ -10,7 +10,9 @@ from itertools import compress
 import numpy as np
 
 from cfgdsl.arrays import Bools, Floats, Ints, Longs
-from cfgdsl.backends.native.price.decisions import (
+from cfgdsl.backends.native.price.instance import Instance
+from cfgdsl.backends.native.price.linking import add_word
+from cfgdsl.backends.native.price.relaxation.decisions import (
     Ban,
     BoundInteger,
     BoundTally,
@@ -19,9 +21,7 @@ from cfgdsl.backends.native.price.decisions import (
     Take,
     Tally,
 )
-from cfgdsl.backends.native.price.instance import Instance
-from cfgdsl.backends.native.price.linking import add_word
-from cfgdsl.backends.native.price.lp import LinearProgram, Optimum
+from cfgdsl.backends.native.price.relaxation.lp import LinearProgram, Optimum
 from cfgdsl.backends.native.price.slacks import with_slacks
 from cfgdsl.backends.native.rows import Entries
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfgdsl.backends.native.price.decisions import BoundInteger, Column, Decision, Take
-from cfgdsl.backends.native.price.flows import Flows
-from cfgdsl.backends.native.price.generation import Generator
+from cfgdsl.backends.native.price.relaxation.decisions import BoundInteger, Column, Decision, Take
+from cfgdsl.backends.native.price.relaxation.flows import Flows
+from cfgdsl.backends.native.price.relaxation.generation import Generator
 from cfgdsl.backends.native.price.turns import Work
 
 _ALTERNATIVES = 2

@@ -7,6 +7,7 @@ import numpy as np
 
 from cfgdsl import stopwatch
 from cfgdsl.arrays import Bools, Floats, Ints
+from cfgdsl.backends.native.price.goal import StoppedError
 from cfgdsl.backends.native.rows import Entries
 
 with stopwatch.paused():
@@ -14,10 +15,6 @@ with stopwatch.paused():
 
 _SLICE_SECONDS = 0.25  # how long HiGHS runs before we look at the clock and at Ctrl-C
 _PRIMAL_IF_FEASIBLE_ELSE_DUAL = 0
-
-
-class StoppedError(Exception):
-    """The run is over; unwind to whoever started the work."""
 
 
 class UnsolvedError(Exception):

@@ -5,11 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from cfgdsl.arrays import Bools, Floats, Ints, Longs
-from cfgdsl.backends.native.price.crew import Crew
-from cfgdsl.backends.native.price.decisions import Column
-from cfgdsl.backends.native.price.graph import RowGraph, inside, only_arcs, outside, through, trace
-from cfgdsl.backends.native.price.limited import cheapest_within, tuning_of
 from cfgdsl.backends.native.price.linking import priced
+from cfgdsl.backends.native.price.relaxation.decisions import Column
+from cfgdsl.backends.native.price.words.crew import Crew
+from cfgdsl.backends.native.price.words.graph import (
+    RowGraph,
+    inside,
+    only_arcs,
+    outside,
+    through,
+    trace,
+)
+from cfgdsl.backends.native.price.words.limited import cheapest_within, tuning_of
 from cfgdsl.jit import kernel
 
 _DAMPING = 0.5

@@ -6,8 +6,8 @@ import numpy as np
 
 from cfgdsl import limits
 from cfgdsl.arrays import Floats, Ints, Longs
-from cfgdsl.backends.native.price.graph import RowGraph, restrict
-from cfgdsl.backends.native.price.products import TOO_LARGE, with_diagram, with_indicator
+from cfgdsl.backends.native.price.words.graph import RowGraph, restrict
+from cfgdsl.backends.native.price.words.products import TOO_LARGE, with_diagram, with_indicator
 from cfgdsl.backends.native.rows import Group
 from cfgdsl.grammar.graphs import LEAF, Diagram
 from cfgdsl.grammar.language import Automaton

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from cfgdsl.arrays import Floats
-from cfgdsl.backends.native.price.decisions import Decision
-from cfgdsl.backends.native.price.flows import Flows
-from cfgdsl.backends.native.price.generation import Generator
-from cfgdsl.backends.native.price.splits import Family, Kind, Split, Splitter
+from cfgdsl.backends.native.price.proof.splits import Family, Kind, Split, Splitter
+from cfgdsl.backends.native.price.relaxation.decisions import Decision
+from cfgdsl.backends.native.price.relaxation.flows import Flows
+from cfgdsl.backends.native.price.relaxation.generation import Generator
 
 _TRIALS = 8
 _RELIABLE = 2  # tries after which a split's record is trusted

@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from cfgdsl.backends.native.price.cores import Reach, core_of
+from cfgdsl.backends.native.price.heuristics.cores import Reach, core_of
+from cfgdsl.backends.native.price.heuristics.neighbourhoods import Neighbourhoods
+from cfgdsl.backends.native.price.heuristics.repair import Repair
 from cfgdsl.backends.native.price.incumbent import Incumbent
 from cfgdsl.backends.native.price.instance import Instance
-from cfgdsl.backends.native.price.neighbourhoods import Neighbourhoods
-from cfgdsl.backends.native.price.repair import Repair
 from cfgdsl.backends.native.price.turns import Work, in_turns
 from cfgdsl.backends.run import Run
 
 _LEAST_PATIENCE = 8
 _CYCLES_A_CORE = 2
+# The stiffness takes at most these parts of the time spent, and of the time left, to double.
+_OF_TIME_SPENT, _OF_TIME_LEFT = 0.08, 0.15
 
 
 class Improver:
@@ -25,13 +27,17 @@ class Improver:
     def cycle(self, repair: Repair) -> Work:
         """Cycles grow with the time spent, but not past the time that is left."""
         sweep = max(repair.sweep_seconds, 1e-5)
-        wanted = _LEAST_PATIENCE + 0.08 * self._rng.random() * self._incumbent.seconds / sweep
-        return repair.cycle(max(min(wanted, 0.15 * self._run.seconds_left / sweep), 0.5))
+        seconds = _OF_TIME_SPENT * self._rng.random() * self._incumbent.seconds
+        wanted = _LEAST_PATIENCE + seconds / sweep
+        return repair.cycle(max(min(wanted, _OF_TIME_LEFT * self._run.seconds_left / sweep), 0.5))
 
-    def work(self) -> Work:
+    def work(self, with_neighbourhoods: bool = True) -> Work:
         while self._incumbent.best is None:
             yield from self.cycle(self.repair)
-        yield from in_turns((self._repairs(), 1), (self._cores(), 3), (self._neighbours(), 2))
+        shares = [(self._repairs(), 1.0), (self._cores(), 3.0)]
+        if with_neighbourhoods:
+            shares.append((self._neighbours(), 2.0))
+        yield from in_turns(*shares)
 
     def _repairs(self) -> Work:
         while True:

@@ -7,13 +7,18 @@ import numpy as np
 
 from cfgdsl import stopwatch
 from cfgdsl.arrays import Floats, Ints, Longs
-from cfgdsl.backends.native.price import sweeps
-from cfgdsl.backends.native.price.crew import Crew
-from cfgdsl.backends.native.price.goal import Goal
-from cfgdsl.backends.native.price.instance import Instance, Solution
-from cfgdsl.backends.native.price.limited import MOST_CARE, tuning_of
-from cfgdsl.backends.native.price.lp import StoppedError
-from cfgdsl.backends.native.price.sweeps import NO_WORD, CrewData, LinkState, Rows, Setting
+from cfgdsl.backends.native.price.goal import Goal, Solution, StoppedError
+from cfgdsl.backends.native.price.heuristics import sweeps
+from cfgdsl.backends.native.price.heuristics.sweeps import (
+    NO_WORD,
+    CrewData,
+    LinkState,
+    Rows,
+    Setting,
+)
+from cfgdsl.backends.native.price.instance import Instance
+from cfgdsl.backends.native.price.words.crew import Crew
+from cfgdsl.backends.native.price.words.limited import MOST_CARE, tuning_of
 
 _NOISE = 0.03  # like every stiffness here, in units of the instance's usual small cost
 _ARCS_A_CALL = 5_000_000  # about a hundredth of a second between looks at the clock

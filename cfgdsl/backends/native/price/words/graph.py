@@ -73,7 +73,7 @@ def trace(graph: RowGraph, below: Floats, word: Ints) -> Ints:
     width = graph.literals // len(word)
     wanted = np.zeros(graph.nodes, np.bool_)
     wanted[graph.root] = True
-    arcs = np.empty(4 * len(word), np.int32)
+    arcs = np.empty(graph.nodes, np.int32)
     used = 0
     head, left, right, cost = graph.head, graph.left, graph.right, graph.cost
     for arc in range(len(head) - 1, -1, -1):
@@ -86,7 +86,7 @@ def trace(graph: RowGraph, below: Floats, word: Ints) -> Ints:
                 wanted[child] = True
                 if child < graph.literals:
                     word[child // width] = child
-    return arcs[:used]
+    return arcs[:used].copy()
 
 
 @inlined

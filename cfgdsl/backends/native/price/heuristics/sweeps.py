@@ -12,10 +12,10 @@ import numpy as np
 from numba.typed import List
 
 from cfgdsl.arrays import Floats, Ints
-from cfgdsl.backends.native.price.graph import RowGraph, inside, trace
-from cfgdsl.backends.native.price.limited import Tuning, cheapest_within
 from cfgdsl.backends.native.price.linking import add_word
-from cfgdsl.backends.native.price.products import Sides, penalty
+from cfgdsl.backends.native.price.words.graph import RowGraph, inside, trace
+from cfgdsl.backends.native.price.words.limited import Tuning, cheapest_within
+from cfgdsl.backends.native.price.words.products import Sides, penalty
 from cfgdsl.backends.native.rows import Entries, Integers, Links
 from cfgdsl.jit import inlined, kernel
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cfgdsl.arrays import Bools, Floats, Ints
-from cfgdsl.backends.native.price.graph import RowGraph, inside, keep, through, trace
-from cfgdsl.backends.native.price.products import TOO_LARGE, Sides, penalty, with_limit
+from cfgdsl.backends.native.price.words.graph import RowGraph, inside, keep, through, trace
+from cfgdsl.backends.native.price.words.products import TOO_LARGE, Sides, penalty, with_limit
 from cfgdsl.jit import inlined, kernel
 
 MOST_CARE = 4
@@ -19,6 +19,7 @@ _TOLERANCE = 1e-7
 _FIRST_PASSES = 60
 _PASSES = 6
 _ARCS_PER_SLOT = 40  # kept when a graph is pruned; to drop more than is safe weakens the bound
+_MOST_ARCS = 20_000_000
 _GROWTH = 150  # how much larger than its budget a pruned graph may grow in one product
 
 
@@ -221,7 +222,9 @@ def _sublimate(
             weights[limits.literals[term]] = limits.weights[term]
         width = graph.literals // len(word)
         sides = _sides(limits, worst)
-        graph = with_limit(keep(graph, kept), weights, sides, width, _GROWTH * budget)
+        graph = with_limit(
+            keep(graph, kept), weights, sides, width, min(_GROWTH * budget, _MOST_ARCS)
+        )
         if graph.root == TOO_LARGE:
             break
         pending[worst], multipliers[worst] = False, 0.0

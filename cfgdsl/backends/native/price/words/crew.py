@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from cfgdsl.arrays import Bools, Floats, Ints
-from cfgdsl.backends.native.price.graph import RowGraph, inside, restrict
-from cfgdsl.backends.native.price.limited import RowLimits
-from cfgdsl.backends.native.price.products import TOO_LARGE, Sides, penalty, with_limit
+from cfgdsl.backends.native.price.words.graph import RowGraph, inside, restrict
+from cfgdsl.backends.native.price.words.limited import RowLimits
+from cfgdsl.backends.native.price.words.products import TOO_LARGE, Sides, penalty, with_limit
 from cfgdsl.backends.native.rows import Entries, Group, Limit, Links
 
 

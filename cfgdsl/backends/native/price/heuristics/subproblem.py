@@ -9,10 +9,10 @@ import numpy as np
 
 from cfgdsl import stopwatch
 from cfgdsl.arrays import Bools
-from cfgdsl.backends.native.price.crew import Crew
-from cfgdsl.backends.native.price.goal import Goal
-from cfgdsl.backends.native.price.instance import Instance, Solution
+from cfgdsl.backends.native.price.goal import Goal, Solution
+from cfgdsl.backends.native.price.instance import Instance
 from cfgdsl.backends.native.price.linking import add_word, filtered
+from cfgdsl.backends.native.price.words.crew import Crew
 from cfgdsl.backends.native.rows import Links
 
 

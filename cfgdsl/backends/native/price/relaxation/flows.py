@@ -3,10 +3,10 @@
 import numpy as np
 
 from cfgdsl.arrays import Bools, Floats, Ints
-from cfgdsl.backends.native.price.graph import inside, trace
-from cfgdsl.backends.native.price.instance import Solution
-from cfgdsl.backends.native.price.lp import Optimum
-from cfgdsl.backends.native.price.master import Master
+from cfgdsl.backends.native.price.goal import Solution
+from cfgdsl.backends.native.price.relaxation.lp import Optimum
+from cfgdsl.backends.native.price.relaxation.master import Master
+from cfgdsl.backends.native.price.words.graph import inside, trace
 
 
 class Flows:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cfgdsl.arrays import Bools, Floats, Ints, Longs
-from cfgdsl.backends.native.price.graph import RowGraph, inside, outside, with_costs
+from cfgdsl.backends.native.price.words.graph import RowGraph, inside, outside, with_costs
 from cfgdsl.grammar.graphs import Diagram
 from cfgdsl.jit import inlined, kernel
 

@@ -1,0 +1,1 @@
+"""Ways to better rosters that prove nothing."""

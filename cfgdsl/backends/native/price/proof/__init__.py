@@ -1,0 +1,1 @@
+"""The tree that closes the gap, and its dives."""

@@ -1,0 +1,1 @@
+"""A row's legal words as a graph, and the cheapest of them."""
