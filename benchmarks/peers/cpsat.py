@@ -29,6 +29,7 @@ def run(
     started: float,
     time_limit: float,
     threads: int,
+    overcharge: Callable[[cp_model.CpSolver], int] = lambda _: 0,
 ) -> dict[str, Any]:
     solver = cp_model.CpSolver()
     # With fewer than 8 workers CP-SAT leaves out much of its portfolio, whatever the cores.
@@ -39,7 +40,7 @@ def run(
     found = status in ("optimal", "feasible")
     return {
         "status": status,
-        "objective": round(solver.objective_value) if found else None,
+        "objective": round(solver.objective_value) - overcharge(solver) if found else None,
         "bound": math.ceil(solver.best_objective_bound - 1e-6) if found else None,
         "seconds": time.perf_counter() - started,
         "first_seconds": first.found_at and first.found_at - started,

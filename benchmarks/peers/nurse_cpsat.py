@@ -30,11 +30,17 @@ def solve(path: Path, time_limit: float, threads: int) -> dict[str, Any]:
 
     costs = [int(w) * (1 - rows[p][int(d)][s]) for p, d, s, w in data["SHIFT_ON_REQUESTS"]]
     costs += [int(w) * rows[p][int(d)][s] for p, d, s, w in data["SHIFT_OFF_REQUESTS"]]
+    slacks = []
     for day, shift, need, under_weight, over_weight in data["COVER"]:
         under, over = model.new_int_var(0, int(need), ""), model.new_int_var(0, len(rows), "")
         model.add(sum(row[int(day)][shift] for row in rows.values()) + under - over == int(need))
         costs += [int(under_weight) * under, int(over_weight) * over]
+        slacks.append((under, over, int(under_weight) + int(over_weight)))
     model.minimize(sum(costs))
+
+    def overcharge(solver: cp_model.CpSolver) -> int:
+        """Short of the optimum, a cover may be charged as both under and over."""
+        return sum(min(map(solver.value, pair)) * weight for *pair, weight in slacks)
 
     def read_roster(solver: cp_model.CpSolver) -> cpsat.Roster:
         return {
@@ -42,7 +48,7 @@ def solve(path: Path, time_limit: float, threads: int) -> dict[str, Any]:
             for name, row in rows.items()
         }
 
-    return cpsat.run(model, read_roster, started, time_limit, threads)
+    return cpsat.run(model, read_roster, started, time_limit, threads, overcharge)
 
 
 def _read(path: Path) -> Sections:

@@ -35,7 +35,11 @@ def add_cpsat_grammar(
     (total,) = spell(flat, [range(len(given))], language, integers, encoding, cost is not None)
 
     for domain in flat.domains[len(given) :]:
-        given.append(model.new_int_var_from_domain(cp_model.Domain.from_values(list(domain)), ""))
+        if domain[-1] - domain[0] < len(domain):
+            given.append(model.new_int_var(domain[0], domain[-1], ""))
+        else:
+            with_holes = cp_model.Domain.from_values(list(domain))
+            given.append(model.new_int_var_from_domain(with_holes, ""))
     for constraint in flat.constraints:
         _add(model, constraint, flat, given)
     if cost is not None:

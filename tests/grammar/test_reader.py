@@ -23,6 +23,8 @@ def meaning(text, **params):
         ("param s = {x, y}\nS -> a for a in s | a", "S -> 'x' | 'y' | 'a'"),
         ("param s = {x, y}\nS -> a b for a in s, b in s if a != b", "S -> 'x' 'y' | 'y' 'x'"),
         ("param s = {x, y}\nS -> a for a in s if a != x", "S -> 'y'"),
+        ("S -> '2'{k} for k in 1..3 if k != 2", "S -> '2'{1} | '2'{3}"),
+        ("alphabet 1, 2, 3\nS -> n for n in 1..3 if n != 2", "S -> '1' | '3'"),
         ("param s = {x, y}\nS -> (a a for a in s)*", "S -> ('x' 'x' | 'y' 'y')*"),
         ("param s = {}\nS -> 'z' | a for a in s", "S -> 'z'"),
         ("param s = {S}\nS -> a for a in s", "S -> 'S'"),
@@ -112,6 +114,7 @@ def test_decimal_costs_are_scaled_exactly():
         ("param k = 2\nS -> k", "holds numbers"),
         ("param s = {x}\nS -> 'x'{s}", "set of symbols"),
         ("S -> S @cost(-1) | 'x'", "lower its cost for ever"),
+        ("param s = {x, y}\nS -> a for a in s if a != s", "is a set, but one symbol"),
         ("S -> ('x'? @cost(-1))*", "lower its cost for ever"),
         ("S -> S E | 'x'\nE -> ε @cost(-1)", "lower its cost for ever"),
     ],
@@ -126,6 +129,7 @@ def test_errors(text, message):
     [
         ({"opne": 1}, "Did you mean 'open'"),
         ({"open": "soon"}, "not a number or a range"),
+        ({"open": (28, 87)}, "as a range, or as a choice"),
         ({"open": object()}, "not a number or a range"),
         ({"open": "07:00..09:00"}, "--step"),
         ({"activity": ["a\nb"]}, "cannot be a symbol"),
@@ -135,6 +139,11 @@ def test_errors(text, message):
 def test_bad_values(root, params, message):
     with pytest.raises(InputError, match=message):
         Grammar.load(root / "grammars" / "retail.cfg", **params)
+
+
+def test_a_parameter_that_defaults_to_a_set_takes_a_set():
+    grammar = Grammar.parse("param a = {x}\nparam b = a\nS -> b", b=["y"])
+    assert (grammar.accepts(["y"]), grammar.accepts(["x"])) == (True, False)
 
 
 def test_all_errors_come_in_one_run():

@@ -160,13 +160,20 @@ class _Binder:
         limits.REPETITION.check(sum(high - low + 1 for low, high in spans), "this 'for'", location)
         return [each for low, high in spans for each in range(low, high + 1)]
 
-    def _compared(self, token: Token, context: _Context) -> Expression | int:
-        if token.type == "NAME" and token in context.variables:
-            return context.variables[token]
+    def _compared(self, token: Token, context: _Context) -> Expression:
+        """A number compares as the terminal that it spells, since a loop may use it as one."""
         amount = values.literal(token) if token.type == "NAME" else None
-        if amount is not None and token not in self.symbols.terminals:
-            return self.timeline.steps(amount, self.listing.at(token))
-        return self._item(token, context)
+        value: Expression | int
+        if token.type == "NAME" and token in context.variables:
+            value = context.variables[token]
+        elif amount is not None and token not in self.symbols.terminals:
+            value = self.timeline.steps(amount, self.listing.at(token))
+        else:
+            value = self._item(token, context)
+        if isinstance(value, Choice) and value.options:
+            cause = f"'{brief(token)}' is a set, but one symbol is needed here"
+            raise self.listing.error(cause, token, "Write a test for each member.")
+        return Terminal(str(value)) if isinstance(value, int) else value
 
     def _item(self, node: syntax.Node, context: _Context, alone: bool = False) -> Expression:
         if isinstance(node, Token):

@@ -97,8 +97,10 @@ class Parameters:
 
     def _initial(self, parameter: Parameter, given: Mapping[str, object]) -> values.Value:
         name, default = parameter.name, parameter.default
+        aliased = self._aliased(parameter)
         if name in given:
-            return self._converted(name, given[name], None if default is None else parameter.is_set)
+            is_set = parameter.is_set or isinstance(aliased, values.Symbols)
+            return self._converted(name, given[name], None if default is None else is_set)
         if isinstance(default, syntax.Members):
             return values.Symbols(
                 tuple(dict.fromkeys(each.value for each in default.symbols if each))
@@ -109,11 +111,17 @@ class Parameters:
                 name,
                 f"Give it a default after '=', or set it with --set {brief(name)}=VALUE.",
             )
-        if len(default.spans) == 1 and default.spans[0].single:
-            only = default.spans[0].low
-            if only is not None and only in self.values:
-                return self.values[only]
+        if aliased is not None:
+            return aliased
         return values.evaluate(default.spans, self.value, self.source.listing)
+
+    def _aliased(self, parameter: Parameter) -> values.Value | None:
+        """The value of an earlier parameter, if its name is this one's whole default."""
+        default = parameter.default
+        if default is None or isinstance(default, syntax.Members) or len(default.spans) != 1:
+            return None
+        only = default.spans[0]
+        return self.values.get(only.low) if only.single and only.low is not None else None
 
     def _converted(self, name: str, given: object, is_set: bool | None) -> values.Value:
         try:

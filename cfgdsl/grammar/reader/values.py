@@ -115,6 +115,12 @@ def convert(given: object, is_set: bool | None) -> Value:
         items = list(given) if is_set and isinstance(given, range) else [given]
     if is_set or (is_set is None and items and all(isinstance(item, str) for item in items)):
         return _symbols(items)
+    is_pair = isinstance(given, tuple) and len(items) == 2
+    if is_pair and all(isinstance(item, numbers.Real) for item in items):
+        raise InputError(
+            "a pair of numbers can be read as a range, or as a choice",
+            remedy="Give a range for the one, or a list for the other.",
+        )
     return tuple(interval for item in items for interval in _intervals(item))
 
 

@@ -5,10 +5,11 @@ import math
 import numpy as np
 import pytest
 
+import cfgdsl
 from cfgdsl.backends.native.price import instance as instances
-from cfgdsl.backends.native.price.generation import Generator
 from cfgdsl.backends.native.price.incumbent import Incumbent
-from cfgdsl.backends.native.price.tree import Tree
+from cfgdsl.backends.native.price.proof.tree import Tree
+from cfgdsl.backends.native.price.relaxation.generation import Generator
 from cfgdsl.backends.native.rows import decompose
 from cfgdsl.backends.run import Options, Run
 from cfgdsl.model.checker import Verification
@@ -30,6 +31,15 @@ def test_rosters_are_solved_by_pricing(seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_any_model_is_solved_one_way_or_the_other(seed):
     assert_solves(random_model(seed))
+
+
+@pytest.mark.parametrize("rows", [1, 2])
+@pytest.mark.parametrize("weights", [{"under": 1, "over": 10}, {"under": 3}, {"over": 2}, {}])
+def test_sides_that_cross_are_both_charged(rows, weights):
+    model = cfgdsl.Model()
+    x = model.variables("x", (rows, 4), ["a", "b"])
+    model.add(x.count("a").between(3, 1), **weights)
+    assert assert_solves(model).method == "branch-and-price"
 
 
 @pytest.mark.usefixtures("either_home_for_limits")

@@ -1,8 +1,8 @@
 """Finding the rows of a Problem, and the links between them."""
 
-import dataclasses
 import math
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -36,7 +36,7 @@ def decompose(
     linears: list[Linear] = []
     for each in problem.constraints:
         if isinstance(each, Linear):
-            linears.append(each)
+            linears += _uncrossed(each)
         elif isinstance(each, AnyOf) and (owner := _only_row(row_of[each.variables])) != _NO_ROW:
             rows[owner].indicators.append(each)
             row_of[each.target] = owner
@@ -52,6 +52,13 @@ def decompose(
         return None
     sums = sums.as_literals(problem.domains, row_of != _NO_ROW)
     return _split(problem, rows, row_of, sums, extrema, is_late)
+
+
+def _uncrossed(linear: Linear) -> list[Linear]:
+    """A link breaks one side at a time, so sides that cross become a link each."""
+    if linear.low is None or linear.high is None or linear.low <= linear.high:
+        return [linear]
+    return [replace(linear, high=None, over=None), replace(linear, low=None, under=None)]
 
 
 def _find_rows(problem: Problem, row_of: Ints) -> list[Row]:
@@ -144,7 +151,7 @@ def _split(
         group = describe(row, problem.domains, sums.only(terms), own, link_of)
         alike.setdefault(signature(group), []).append(group)
     groups = tuple(
-        dataclasses.replace(same[0], members=np.vstack([each.members for each in same]))
+        replace(same[0], members=np.vstack([each.members for each in same]))
         for same in alike.values()
     )
 

@@ -11,6 +11,7 @@ from cfgdsl.arrays import Longs
 from cfgdsl.backends.native.rows import decompose
 from cfgdsl.backends.native.search.state import State
 from cfgdsl.backends.native.search.store import SIZE, flags_of
+from cfgdsl.backends.run import Run
 from cfgdsl.model.problem import Problem, Spells
 
 _QUICK_TO_GROUP = 50_000  # variables in constraints, counted with repeats
@@ -43,11 +44,11 @@ class Symmetry:
         return twins
 
 
-def interchangeable_rows(problem: Problem, state: State, degrees: Longs) -> list[Longs]:
+def interchangeable_rows(problem: Problem, state: State, degrees: Longs, run: Run) -> list[Longs]:
     """`degrees` holds the number of constraints on each variable."""
     if degrees.sum() > _QUICK_TO_GROUP and not _some_rows_look_alike(problem, degrees):
         return []
-    decomposition = decompose(problem)
+    decomposition = decompose(problem, lambda: run.finished)
     alike: dict[tuple[int, bytes], list[Longs]] = {}
     for number, group in enumerate(decomposition.groups if decomposition else ()):
         for cells in group.members[:, : group.length].astype(np.int64):

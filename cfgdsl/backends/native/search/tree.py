@@ -28,7 +28,7 @@ class Tree:
         self.brancher = Brancher(problem, self.engine, self.random)
         self.engine.check_clock()
         state, degrees = self.engine.state, np.diff(self.engine.queue.first_watcher)
-        groups = interchangeable_rows(problem, state, degrees) if break_symmetry else []
+        groups = interchangeable_rows(problem, state, degrees, run) if break_symmetry else []
         self._symmetry = Symmetry(state, groups)
         self.is_exhausted = False
         run.stats["build_seconds"] = stopwatch.now() - began
