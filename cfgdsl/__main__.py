@@ -1,6 +1,18 @@
-"""`python -m cfgdsl` is the `cfgdsl` command."""
+"""The `cfgdsl` command, which is also `python -m cfgdsl`."""
+
+import atexit
+import gc
 
 from cfgdsl.cli import main
 
-if __name__ == "__main__":
+
+def run() -> None:
+    # Numba's import leaves so many objects that collecting them, as it goes and again at exit,
+    # would take a quarter of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     main(prog_name="cfgdsl")
+
+
+if __name__ == "__main__":
+    run()
