@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -42,6 +45,23 @@ def cli():
         result = CliRunner().invoke(main, [str(each) for each in arguments], catch_exceptions=False)
         assert "a fault in cfgdsl itself" not in result.stderr, result.stderr
         return result
+
+    return run
+
+
+@pytest.fixture
+def rerun_without_jit(request):
+    """Run the tests of this file that match `-k`, in a process where kernels are plain Python."""
+
+    def run(selection):
+        command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", request.path]
+        return subprocess.run(
+            [*command, "-k", selection],
+            env={**os.environ, "NUMBA_DISABLE_JIT": "1"},
+            cwd=ROOT,
+            capture_output=True,
+            text=True,
+        )
 
     return run
 

@@ -1,7 +1,5 @@
 import itertools
 import os
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -93,15 +91,8 @@ def test_the_ways_of_a_large_model_equal_brute_force(model):
 
 
 @pytest.mark.skipif(JIT_IS_OFF, reason="this is that run")
-def test_the_kernels_give_the_same_as_plain_python(root):
-    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", __file__]
-    finished = subprocess.run(
-        [*command, "-k", "equal_brute_force"],
-        env={**os.environ, "NUMBA_DISABLE_JIT": "1"},
-        cwd=root,
-        capture_output=True,
-        text=True,
-    )
+def test_the_kernels_give_the_same_as_plain_python(rerun_without_jit):
+    finished = rerun_without_jit("equal_brute_force")
     assert finished.returncode == 0, finished.stdout
 
 

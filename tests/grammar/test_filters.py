@@ -1,7 +1,5 @@
 import os
 import random
-import subprocess
-import sys
 import tracemalloc
 
 import numpy as np
@@ -105,15 +103,8 @@ def test_filtering_by_cost_equals_brute_force(form, n, margin, seed):
 
 
 @pytest.mark.skipif(JIT_IS_OFF, reason="this is that run")
-def test_the_kernels_give_the_same_as_plain_python(root):
-    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", __file__]
-    finished = subprocess.run(
-        [*command, "-k", "equals_brute_force or completes"],
-        env={**os.environ, "NUMBA_DISABLE_JIT": "1"},
-        cwd=root,
-        capture_output=True,
-        text=True,
-    )
+def test_the_kernels_give_the_same_as_plain_python(rerun_without_jit):
+    finished = rerun_without_jit("equals_brute_force or completes")
     assert finished.returncode == 0, finished.stdout
 
 
