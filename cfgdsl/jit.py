@@ -63,6 +63,14 @@ def inlined(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
+def vectorised(function: Function) -> Function:
+    """Inlined, and free to add in any order, so that a loop can take several numbers at a time."""
+    fastmath = {"reassoc", "contract"}
+    return cast(
+        Function, register_jitable(forceinline=True, fastmath=fastmath, **_OPTIONS)(function)
+    )
+
+
 class _KernelCache(caching.NullCache):  # type: ignore[misc]
     """In place of Numba's own, which goes stale, trusts any folder and fails without one."""
 

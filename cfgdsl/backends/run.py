@@ -60,6 +60,7 @@ class Run:
             if cost >= self.cost:
                 return False
             self.values, self.cost = values.copy(), cost
+            self.stats.setdefault("first_seconds", self.seconds)
             if self._on_better:
                 self._on_better(self.values, cost)
             return True

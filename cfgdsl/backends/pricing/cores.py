@@ -42,16 +42,27 @@ class Cores:
         self._instance, self._is_over = instance, is_over
         ends = np.cumsum([len(instance.links.low), *(len(b.limits.sides) for b in instance.blocks)])
         self.duals, *self.limit_duals, _ = np.split(duals, ends)
-        self._reduced: dict[int, Floats] = {}
+        self._through: dict[int, Floats] = {}
         self._small: dict[int, Block] = {}
 
     def within(self, width: float, known: Solution) -> Instance:
         """The arcs of reduced cost up to `width`, and those of one known word in each block."""
-        blocks = [
-            self._block(index, self._reduced_costs(index) <= width + 1e-6, words[0])
-            for index, words in enumerate(known.words)
-        ]
-        return dataclasses.replace(self._instance, blocks=tuple(blocks))
+        blocks = []
+        for index, words in enumerate(known.words):
+            prices = self._prices(index)
+            blocks.append(self._block(index, prices <= prices.min() + width + 1e-6, words[0]))
+        return self._instance.with_blocks(blocks)
+
+    def exact(self, ceilings: Floats) -> Instance:
+        """Each block of one row, cut to the arcs of the words that are priced up to its ceiling."""
+        blocks = list(self._instance.blocks)
+        for index, block in enumerate(blocks):
+            if block.size == 1:
+                core = self._block(index, self._prices(index) <= ceilings[index], None)
+                if len(core.limits.sides) < len(block.limits.sides) and len(core.graph.head):
+                    core = _kept(core, self._prices_of(core, None) <= ceilings[index], None)
+                blocks[index] = core
+        return self._instance.with_blocks(blocks)
 
     def small(self, known: Solution | None = None, chosen: Sequence[int] | None = None) -> Instance:
         """Each heavy block, or each chosen one, cut to a share of its arcs and its known word."""
@@ -64,29 +75,30 @@ class Cores:
                 if core is None or (word is not None and not _arcs_of(core.graph, word).any()):
                     core = self._small[index] = self._cut(index, word)
                 blocks[index] = core if len(core.graph.head) else blocks[index]
-        return dataclasses.replace(self._instance, blocks=tuple(blocks))
+        return self._instance.with_blocks(blocks)
 
     def _cut(self, index: int, word: Ints | None) -> Block:
         block = self._instance.blocks[index]
-        core = self._block(index, _cheapest(self._reduced_costs(index), block), word)
+        core = self._block(index, _cheapest(self._prices(index), block), word)
         if len(core.limits.sides) < len(block.limits.sides) and len(core.graph.head):
-            core = _kept(core, _cheapest(self._reduced_costs_of(core, None), core), word)
+            core = _kept(core, _cheapest(self._prices_of(core, None), core), word)
         return core
 
     def _block(self, index: int, kept: Bools, word: Ints | None) -> Block:
         core = _kept(self._instance.blocks[index], kept, word)
         return with_limits_built(core, core.totals, CORES.product_arcs)
 
-    def _reduced_costs(self, index: int) -> Floats:
+    def _prices(self, index: int) -> Floats:
         if self._is_over():
             raise StoppedError
-        if index not in self._reduced:
+        if index not in self._through:
             block = self._instance.blocks[index]
-            self._reduced[index] = self._reduced_costs_of(block, self.limit_duals[index])
-        return self._reduced[index]
+            self._through[index] = self._prices_of(block, self.limit_duals[index])
+        return self._through[index]
 
-    def _reduced_costs_of(self, block: Block, limit_duals: Floats | None) -> Floats:
-        prices = priced(block.costs, block.entries, self.duals)
+    def _prices_of(self, block: Block, limit_duals: Floats | None) -> Floats:
+        """For each arc, a price that no word through it is under."""
+        prices, constant = priced(block.costs, block.entries, self.duals), 0.0
         if len(block.limits.sides):
             warm = limit_duals_of(block.limits)
             if limit_duals is not None and len(limit_duals):
@@ -95,11 +107,10 @@ class Cores:
                 cheapest_within(
                     block.graph, prices, warm, QUICK, np.inf, np.empty(block.slots, np.int32)
                 )
-            prices = relaxed_prices(prices, warm)[0]
+            prices, constant = relaxed_prices(prices, warm)
             work.spend(warm.arcs_read[0] * work.ARC)
         work.spend(4 * work.CALL + 4 * len(block.graph.head) * work.ARC)
-        below = inside(block.graph, prices)
-        return np.asarray(through(block.graph, below) - below[block.graph.root])
+        return through(block.graph, inside(block.graph, prices)) + constant
 
 
 def _cheapest(costs: Floats, block: Block) -> Bools:

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -83,6 +83,12 @@ class Instance:
     @cached_property
     def ties(self) -> Ties:
         return Ties(self.blocks, self.links, self.integers)
+
+    def with_blocks(self, blocks: Sequence[Block]) -> "Instance":
+        """With fewer arcs, or more limits built into them."""
+        core = dataclasses.replace(self, blocks=tuple(blocks))
+        vars(core).update(scale=self.scale)
+        return core
 
     def narrowed(self, blocks: tuple[Block, ...], links: Links, integers: Integers) -> "Instance":
         """A narrower instance with the same links' entries, which keeps these ties and scale."""

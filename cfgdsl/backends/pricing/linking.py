@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfgdsl.arrays import Floats, Ints
+from cfgdsl.arrays import Floats, Ints, Longs
 from cfgdsl.backends.rows import Entries
 from cfgdsl.jit import kernel
 
@@ -30,3 +30,11 @@ def filtered(entries: Entries, link_of: Ints) -> Entries:
     kept = link >= 0
     first = np.append(0, np.cumsum(kept)).astype(np.int32)[entries.first]
     return Entries(first, link[kept], entries.weight[kept])
+
+
+def with_link(entries: Entries, items: Longs, link: Longs | int) -> Entries:
+    """These items, which rise, each add 1 to one more link."""
+    ends = entries.first[items + 1]
+    added = np.bincount(items + 1, minlength=len(entries.first)).cumsum(dtype=np.int32)
+    links, weights = np.insert(entries.link, ends, link), np.insert(entries.weight, ends, 1.0)
+    return Entries(entries.first + added, links, weights)

@@ -27,6 +27,7 @@ class MasterParameters:
     spare_columns: int = 600  # clean-up starts at this many columns,
     columns_per_row: int = 3  # plus this many for each row of the master
     spare_aggregates: int = 20  # branching rows that may stay while they do not bind
+    dense_rows: int = 1500  # a larger master goes to HiGHS
     perturbation: float = 2e-6  # by which links are loosened
     dearest_artificial: float = 1e13  # past this cost, the numbers are too hard for the master
 
@@ -44,7 +45,7 @@ class FrankWolfeParameters:
     least_sweeps: int = 40  # in one burst before the master is solved again
     most_sweeps: int = 400
     pool: float = 2  # the words that a burst gives the master, for each of its rows
-    work_per_row_squared: float = 2500  # that of the root's first burst, which spares as much
+    work_per_row_squared: float = 1000  # that of the root's first burst, which spares as much
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,9 @@ class CoreParameters:
     share_if_limited: float = 0.4
     arcs_per_slot: tuple[int, int] = (40, 160)  # and the least and most that it keeps
     product_arcs: int = 80_000  # limits are built into a core up to this size
+    least_cut_arcs: int = 30_000  # with more in all, the tree drops those that cannot help,
+    cut_again: float = 0.8  # whenever the gap has shrunk by this factor,
+    worth_a_core: float = 1.5  # and does without cores once it has only this many times their arcs
     renewal: float = 1.3  # cores last until the time spent has grown by this factor
     repair_share: float = 3  # of the time, to 1 for whole graphs and 2 for neighbourhoods
     repair_share_if_slow: float = 12  # where a sweep over the whole graphs is slow

@@ -14,10 +14,10 @@ from cfgdsl.backends.pricing.goal import StoppedError
 from cfgdsl.backends.pricing.heuristics.fragment import Fragment, Freed
 from cfgdsl.backends.pricing.incumbent import Incumbent
 from cfgdsl.backends.pricing.instance import Instance
+from cfgdsl.backends.pricing.lp.program import UnsolvedError
 from cfgdsl.backends.pricing.parameters import PORTFOLIO
 from cfgdsl.backends.pricing.proof.dive import Start, dive
 from cfgdsl.backends.pricing.relaxation.generation import Generator
-from cfgdsl.backends.pricing.relaxation.lp import UnsolvedError
 
 
 @dataclass

@@ -39,7 +39,7 @@ class Candidate(NamedTuple):
 
 class Candidates:
     def __init__(self, master: Master) -> None:
-        self._blocks, self._first_item = master.instance.blocks, master.first_item
+        self._blocks, self._first_item = master.instance.blocks, master.items.first
         self._aggregates: dict[tuple[Kind, int], Aggregate] = {}
         self._cost_class = np.unique(master.integers.costs, return_inverse=True)[1]
         self._is_literal = np.zeros(self._first_item[-1], dtype=np.bool_)

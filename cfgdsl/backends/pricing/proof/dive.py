@@ -9,7 +9,8 @@ import numpy as np
 
 from cfgdsl.arrays import Floats, Longs
 from cfgdsl.backends.pricing.parameters import TREE
-from cfgdsl.backends.pricing.relaxation.decisions import BoundInteger, Column, Decision, Take
+from cfgdsl.backends.pricing.relaxation.columns import Columns
+from cfgdsl.backends.pricing.relaxation.decisions import BoundInteger, Decision, Take
 from cfgdsl.backends.pricing.relaxation.flows import Flows
 from cfgdsl.backends.pricing.relaxation.generation import Generator
 from cfgdsl.backends.work import Work
@@ -18,7 +19,7 @@ from cfgdsl.backends.work import Work
 class Start(NamedTuple):
     decisions: Sequence[Decision] = ()
     bound: float = -math.inf
-    columns: Sequence[Column] = ()  # good ones under these decisions
+    columns: Columns | None = None  # good ones under these decisions
     aim: float = math.inf  # give up where the bound reaches this, even if the cutoff is higher
     undos: int = 2
 
@@ -29,7 +30,8 @@ def dive(generator: Generator, rng: np.random.Generator, start: Start) -> Work:
     The choice to blame for a failure is seldom the last. So once its alternatives have failed
     too, a random part of all the choices is undone.
     """
-    generator.master.add_columns(start.columns)
+    if start.columns:
+        generator.master.add_columns(start.columns)
     made: list[Decision] = []
     choices: list[list[Decision]] = [[]]
     known, undos = start.bound, start.undos
@@ -55,7 +57,7 @@ def _choices(flows: Flows, rng: np.random.Generator) -> list[list[Decision]]:
     tied, levels = flows.unsettled()
     if len(tied):
         return _settings(flows, tied, levels, rng)
-    if not flows.columns:
+    if not len(flows.levels):
         integer = int(flows.is_fractional(flows.integers).argmax())
         level = flows.integers[integer]
         up, down = (math.ceil(level), math.inf), (-math.inf, math.floor(level))
@@ -67,10 +69,12 @@ def _choices(flows: Flows, rng: np.random.Generator) -> list[list[Decision]]:
         for at in np.argsort(-fraction)[: TREE.dive_alternatives]
         if fraction[at] > flows.tolerance
     ]
-    choices: list[list[Decision]] = [[Take(flows.columns[at], 1)] for at in nearest]
-    sure = [
-        Take(each, int(times)) for each, times in zip(flows.columns, whole, strict=True) if times
-    ]
+
+    def take(at: int, times: int) -> Take:
+        return Take(flows.columns.chosen(slice(at, at + 1)), times)
+
+    choices: list[list[Decision]] = [[take(at, 1)] for at in nearest]
+    sure = [take(at, whole[at]) for at in np.flatnonzero(whole).tolist()]
     return [[*sure, *(choices[0] if choices else [])], *choices] if sure else choices
 
 

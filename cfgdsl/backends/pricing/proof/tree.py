@@ -4,20 +4,21 @@ import heapq
 import itertools
 import math
 from collections import abc
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from cfgdsl.backends import work
+from cfgdsl.backends.pricing.lp.program import UnsolvedError
 from cfgdsl.backends.pricing.parameters import TREE
 from cfgdsl.backends.pricing.proof.branching import Brancher
 from cfgdsl.backends.pricing.proof.candidates import Candidate
 from cfgdsl.backends.pricing.proof.dive import Start, dive
-from cfgdsl.backends.pricing.relaxation.decisions import BoundInteger, Column, Decision
+from cfgdsl.backends.pricing.relaxation.columns import Columns
+from cfgdsl.backends.pricing.relaxation.decisions import BoundInteger, Decision
 from cfgdsl.backends.pricing.relaxation.flows import Flows
 from cfgdsl.backends.pricing.relaxation.generation import Generator, Relaxed
-from cfgdsl.backends.pricing.relaxation.lp import UnsolvedError
 from cfgdsl.backends.pricing.words.limited import MOST_EFFORT
 
 
@@ -28,7 +29,7 @@ class Node(NamedTuple):
     candidate: Candidate | None = None
     is_up: bool = False
     effort: int = 0
-    columns: Sequence[Column] = ()  # those that its parent used, which clean-up may have dropped
+    columns: Columns | None = None  # those that its parent used, which clean-up may have dropped
 
     @property
     def is_tied(self) -> bool:
@@ -57,15 +58,19 @@ class Tree:
                 node = None
                 continue
             self.nodes += 1
+            generator.narrow()
             rest = self._open[0][0] if self._open else math.inf
             if self._may_guess(node):
                 node, is_split = yield from self._guess(node, rest)
                 if node is None or is_split:
                     continue
-            generator.master.add_columns(node.columns)
+            if node.columns:
+                generator.master.add_columns(node.columns)
             generator.bursts_first |= node.is_tied
             for relaxed in generator.rounds_of(node.decisions, node.bound, node.effort):
                 yield min(relaxed.bound, rest)
+            if not node.decisions:
+                generator.mark_root()
             self.is_at_root = False
             node = self._branch(node, relaxed)
             self.fails += node is None
@@ -74,6 +79,7 @@ class Tree:
                 node = None
             if node and not node.is_tied and self._is_time_to_dive():
                 timer = work.Timer()
+                generator.narrow()
                 for _ in dive(generator, self._rng, self._dive_start(node, rest)):
                     yield min(relaxed.bound, rest)
                 self._dive_seconds += timer.seconds

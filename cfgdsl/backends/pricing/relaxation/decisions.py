@@ -1,27 +1,10 @@
-"""What a branch or a dive decides.
-
-An *item* is a literal or, in a block of several rows, an arc. Items are numbered across all blocks.
-"""
+"""What a branch or a dive decides."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cfgdsl.arrays import Ints, Longs
-
-
-class Column(NamedTuple):
-    """One legal word of a block."""
-
-    block: int
-    word: Ints
-    items: Ints  # those that its derivation uses
-    cost: float
-    totals: tuple[float, ...] = ()  # those of its block that are tied
-
-    @property
-    def key(self) -> tuple[bytes, float]:
-        """In a core, an ambiguous word may lack its cheapest derivation."""
-        return self.items.tobytes(), self.cost
+from cfgdsl.arrays import Longs
+from cfgdsl.backends.pricing.relaxation.columns import Columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +34,7 @@ class BoundInteger(NamedTuple):
 class Take(NamedTuple):
     """That many more rows take this word. The opposite cannot be priced, so only dives do this."""
 
-    column: Column
+    column: Columns  # just one
     times: int
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from cfgdsl.arrays import Bools, Floats, Ints, Longs
 from cfgdsl.backends import work
 from cfgdsl.backends.pricing.goal import Solution
-from cfgdsl.backends.pricing.relaxation.lp import Optimum
+from cfgdsl.backends.pricing.lp.program import Optimum
 from cfgdsl.backends.pricing.relaxation.master import Master
 from cfgdsl.backends.pricing.words.graph import inside, trace
 
@@ -13,19 +13,14 @@ from cfgdsl.backends.pricing.words.graph import inside, trace
 class Flows:
     def __init__(self, master: Master, optimum: Optimum) -> None:
         self.tolerance = master.tolerance
-        self._blocks, self._first_item = master.instance.blocks, master.first_item
-        self._taken, self._own_integers = master.taken, len(master.instance.integers.low)
-        used = np.flatnonzero((optimum.levels > 1e-9) & (master.block_of >= 0))
-        used = used[np.argsort(-optimum.levels[used], kind="stable")]
-        self.levels = optimum.levels[used]
-        self.columns = [column for at in used.tolist() if (column := master.columns[at])]
+        self._master, self._blocks = master, master.instance.blocks
+        self.columns, self.levels = master.used(optimum)
         self.integers = optimum.levels[: len(master.integers.low)]
-        self._master, self._used = master, used
-        work.spend(work.CALL * (10 + len(used) / 4) + 10 * self._first_item[-1])
+        self._taken = master.taken, master.times_taken
+        lines, count = self.columns.items, master.items.spare
         # How many rows, apart from the taken ones, use each item.
-        self.items = np.zeros(self._first_item[-1])
-        for column, level in zip(self.columns, self.levels.tolist(), strict=True):
-            self.items[column.items] += level
+        self.items = np.bincount(lines.ravel(), self.levels.repeat(lines.shape[1]), count + 1)[:-1]
+        work.spend(6 * work.CALL + 6 * (count + lines.size))
 
     def is_fractional(self, values: Floats) -> Bools:
         return np.asarray(np.abs(values - np.rint(values)) > self.tolerance)
@@ -41,8 +36,8 @@ class Flows:
         fractional = ties.integers[self.is_fractional(self.integers[ties.integers])]
         if len(fractional):
             return fractional, self.integers[fractional]
-        used, levels = self._used[self.levels > self.tolerance], np.rint(self.integers)
-        passed = ties.overstepped(levels, master.block_of[used], master.totals[used])
+        used, levels = self.columns.chosen(self.levels > self.tolerance), np.rint(self.integers)
+        passed = ties.overstepped(levels, used.block, used.totals)
         splits = levels[passed] + ties.outward[passed] / 2
         low, high = master.integer_bounds[:, passed]
         is_inside = (low < splits) & (splits < high)
@@ -54,21 +49,22 @@ class Flows:
         return bool(is_upward == self.is_fractional(self.integers[tied]))
 
     def arcs(self, block: int) -> Floats:
-        first = self._first_item[block] + self._blocks[block].graph.literals
-        return self.items[first : self._first_item[block + 1]]
+        first, end = self._master.items.first[block : block + 2]
+        return self.items[first + self._blocks[block].graph.literals : end]
 
     def solution(self) -> Solution | None:
         """The rows that the flows split into, if they are whole."""
-        integers = self.integers[: self._own_integers]
+        integers = self.integers[: len(self._master.instance.integers.low)]
         if self.is_fractional(integers).any() or self.is_fractional(self.items).any():
             return None
         words: list[list[Ints]] = [[] for _ in self._blocks]
-        for column, times in self._taken:
-            words[column.block] += [column.word] * times
-        for column in self.columns:
-            size, own = self._blocks[column.block].size, words[column.block]
+        (taken, times_taken), word_of = self._taken, self._master.items.word_of
+        for block, items, times in zip(taken.block, taken.items, times_taken, strict=True):
+            words[block] += [word_of(block, items)] * times
+        for block, items in zip(self.columns.block, self.columns.items, strict=True):
+            size, own = self._blocks[block].size, words[block]
             if len(own) < size:
-                own += [column.word] if size == 1 else self._split(column.block)
+                own += [word_of(block, items)] if size == 1 else self._split(block)
         return Solution(words, np.rint(integers))
 
     def _split(self, index: int) -> list[Ints]:

@@ -12,13 +12,13 @@ from cfgdsl.backends import work
 from cfgdsl.backends.pricing.cores import Cores
 from cfgdsl.backends.pricing.goal import Goal, Solution, StoppedError
 from cfgdsl.backends.pricing.instance import Instance
-from cfgdsl.backends.pricing.linking import priced
-from cfgdsl.backends.pricing.parameters import FRANK_WOLFE, MASTER, TREE
-from cfgdsl.backends.pricing.relaxation.decisions import Ban, BoundInteger, Column, Decision
+from cfgdsl.backends.pricing.lp.program import Optimum, UnsolvedError
+from cfgdsl.backends.pricing.parameters import CORES, FRANK_WOLFE, MASTER, TREE
+from cfgdsl.backends.pricing.relaxation.columns import Columns
+from cfgdsl.backends.pricing.relaxation.decisions import Ban, BoundInteger, Decision
 from cfgdsl.backends.pricing.relaxation.frank_wolfe import FrankWolfe
-from cfgdsl.backends.pricing.relaxation.lp import Optimum, UnsolvedError
 from cfgdsl.backends.pricing.relaxation.master import Master
-from cfgdsl.backends.pricing.relaxation.pricer import Pricer, Prices
+from cfgdsl.backends.pricing.relaxation.pricer import Pricer
 from cfgdsl.backends.pricing.words.limited import MOST_EFFORT
 
 _ROUNDING = 1e-14
@@ -34,16 +34,20 @@ class _Round(NamedTuple):
 
     bound: float
     duals: Floats
-    prices: Prices
-    least: dict[int, float]  # by block: no word has a lower price
-    columns: list[Column]
+    paid: Floats  # the duals of the links and aggregates that count
+    prices: Floats  # by item
+    least: Floats  # by block: no word has a lower price
+    columns: Columns
     integer_prices: Floats
     integer_bounds: Floats
 
 
-class _Pricing(NamedTuple):
-    instance: Instance
-    pricers: list[Pricer]
+class Root(NamedTuple):
+    """The best duals under no decisions."""
+
+    bound: float
+    duals: Floats  # of the links
+    least: Floats  # by block
 
 
 class Generator:
@@ -52,25 +56,18 @@ class Generator:
     def __init__(self, instance: Instance, goal: Goal) -> None:
         self.instance, self.goal = instance, goal
         self.master = Master(instance)
-        self._whole = self._active = self._pricing(instance)
-        self._core: _Pricing | None = None
+        self._whole = self._active = Pricer(instance, self.master.items, goal)
+        self._core: Pricer | None = None
         self._effort = 0  # the least that has been seen to be needed
         longest = max(block.slots for block in instance.blocks)
-        is_limited = any(len(pricer.limit_duals.steps) for pricer in self._pricers)
+        is_limited = self._whole.has_limits
         self._most_effort = is_limited * (MASTER.short_effort if longest <= MASTER.short_row else 1)
         self._best: _Round | None = None
         self._decisions: Sequence[Decision] | None = None
         self._is_mixing = self.bursts_first = False
+        self.root: Root | None = None
+        self._room = math.inf  # above the root's bound, for which the graphs were last cut
         self._decide(())
-
-    def _pricing(self, instance: Instance) -> _Pricing:
-        ties, first = instance.ties.of_blocks, self.master.first_item.tolist()
-        blocks = enumerate(instance.blocks)
-        return _Pricing(instance, [Pricer(block, ties[k], k, first[k]) for k, block in blocks])
-
-    @property
-    def _pricers(self) -> list[Pricer]:
-        return self._active.pricers
 
     @property
     def has_cores(self) -> bool:
@@ -82,10 +79,29 @@ class Generator:
 
     def focus(self, duals: Floats) -> None:
         """From now on, price heavy blocks on the cores of these duals for as long as that pays."""
-        self._core = self._pricing(Cores(self.instance, duals, self.goal.is_over).small())
+        small = Cores(self.instance, duals, self.goal.is_over).small()
+        self._core = Pricer(small, self.master.items, self.goal)
         self._decisions = None
 
-    def _turn_to(self, pricing: _Pricing) -> float:
+    def mark_root(self) -> None:
+        """The last rounds were those of the root."""
+        if self._best and self.is_exact:
+            best = self._best
+            self.root = Root(best.bound, best.paid[: self.master.first_block_row], best.least)
+
+    def narrow(self) -> None:
+        """Drop for good the arcs that the root's duals rule out, if the cutoff has come nearer."""
+        if self.root is None or self._whole.arcs < CORES.least_cut_arcs:
+            return
+        room = self.instance.last_below(self.goal.cutoff) - self.root.bound
+        if room < CORES.cut_again * self._room:
+            cores = Cores(self._whole.instance, self.root.duals, self.goal.is_over)
+            self._whole = Pricer(cores.exact(self.root.least + room), self.master.items, self.goal)
+            self._active, self._room, self._decisions = self._whole, room, None
+            if self._core and self._whole.arcs < CORES.worth_a_core * self._core.arcs:
+                self._core = None
+
+    def _turn_to(self, pricing: Pricer) -> float:
         """Price on these graphs. Gives what the best duals so far are worth there."""
         if pricing is self._active:
             return -math.inf
@@ -105,20 +121,23 @@ class Generator:
     def best_duals(self) -> tuple[Floats, float] | None:
         """The links' duals that gave the best bound under the decisions in force, and the bound."""
         best = self._best
-        return (best.prices.links[: self.master.first_block_row], best.bound) if best else None
+        return (best.paid[: self.master.first_block_row], best.bound) if best else None
 
     def _decide(self, decisions: Sequence[Decision]) -> None:
         if decisions is not self._decisions:
             self._decisions, self._best, self._is_mixing = decisions, None, False
             self.master.decide(decisions)
-            for _, pricers in filter(None, (self._whole, self._core)):
-                for pricer, sides in zip(pricers, self.master.tied_sides, strict=True):
-                    pricer.allow(self.master.allowed, sides)
+            for pricer in filter(None, (self._whole, self._core)):
+                pricer.allow(self.master.allowed, self.master.tied_sides)
 
     def suggest(self, solution: Solution) -> None:
         """Start with these words as columns."""
-        blocks = zip(self._pricers, solution.words, strict=True)
-        self.master.add_columns([pricer.column(word) for pricer, words in blocks for word in words])
+        words = [
+            (index, word, self.instance.blocks[index].cost_of(word))
+            for index, own in enumerate(solution.words)
+            for word in own
+        ]
+        self.master.add_columns(self._active.columns_of(words))
 
     def bound_from(self, link_duals: Floats) -> float:
         """The bound that guessed duals prove. The best guess is the centre of smoothing."""
@@ -127,9 +146,8 @@ class Generator:
         duals[: len(link_duals)] = link_duals
         duals[master.first_block_row : master.first_aggregate_row] = np.inf
         found = self._price(duals, 0)
-        duals[master.first_block_row : master.first_aggregate_row] = 0.0
-        for block, least in found.least.items():
-            duals[master.first_block_row + block] = least if math.isfinite(least) else 0.0
+        least = np.where(np.isfinite(found.least), found.least, 0.0)
+        duals[master.first_block_row : master.first_aggregate_row] = least
         return found.bound
 
     @cached_property
@@ -146,12 +164,12 @@ class Generator:
         low, high = master.row_bounds[:, : master.first_block_row]
         least, most = master.integer_bounds[:, : len(whole.integers.low)].copy()
         node = whole.narrowed(
-            blocks=tuple(map(Pricer.narrowed, self._pricers, sizes)),
+            blocks=self._active.narrowed(sizes),
             links=whole.links._replace(low=low, high=high),
             integers=whole.integers._replace(low=least, high=most),
         )
         duals = self.best_duals[0] if self.best_duals else np.zeros(len(low))
-        self.frank_wolfe.start(node, [pricer.limit_duals for pricer in self._pricers], duals)
+        self.frank_wolfe.start(node, self._active.limit_duals, duals)
         self._is_mixing = True
 
     @property
@@ -195,9 +213,7 @@ class Generator:
             words.update({(k, word.tobytes()): (k, word, cost) for k, word, cost in method.words})
             yield -math.inf
         yield self.bound_from(method.duals)
-        self.master.add_columns(
-            [self._pricers[k].column(word, cost) for k, word, cost in words.values()]
-        )
+        self.master.add_columns(self._active.columns_of([*words.values()]))
 
     def sharpen(self) -> bool:
         """Give up the master's perturbation. False if it has none left."""
@@ -301,8 +317,8 @@ class Generator:
         room = self.instance.last_below(cutoff) - best.bound
         items = np.concatenate(
             [
-                self._pricers[k].dearer_than(best.prices, least + room)
-                for k, least in best.least.items()
+                self._active.dearer_than(block, best.prices, best.least[block] + room)
+                for block in np.flatnonzero(self.master.open_sizes).tolist()
             ]
         )
         fixed: list[Decision] = [Ban(items)] if len(items) else []
@@ -327,29 +343,18 @@ class Generator:
         bound -= _ROUNDING * (np.abs(paid[binds]) @ (np.abs(sides[binds]) + 1))
         work.spend(6 * work.CALL)
 
-        for_aggregates = paid[master.first_aggregate_row :]
-        prices = Prices(paid, np.zeros(master.first_item[-1] if for_aggregates.any() else 0))
-        of_integers = priced(master.integers.costs, master.integers.entries, paid)
-        for aggregate, dual in zip(master.aggregates, for_aggregates.tolist(), strict=True):
-            if dual:
-                of_integers[aggregate.integers] -= dual
-                prices.items[aggregate.items] += dual
+        prices, of_integers = master.prices(paid)
         bound += (of_integers * master.integer_bounds).min(axis=0).sum()
         if len(master.secants):
             bound += master.secants.least(paid)
 
-        least, columns = {}, []
-        for block, size in enumerate(master.open_sizes.astype(int).tolist()):
-            if self.goal.is_over():
-                raise StoppedError
-            if size:
-                wanted = min(size, MASTER.columns_per_round)
-                cutoff = duals[master.first_block_row + block]
-                least[block], new = self._pricers[block].columns(prices, wanted, cutoff, effort)
-                bound += size * least[block]
-                columns += new
+        sizes = master.open_sizes.astype(np.int64)
+        wanted = np.minimum(sizes, MASTER.columns_per_round)
+        cutoffs = duals[master.first_block_row : master.first_aggregate_row]
+        least, columns = self._active.columns(prices, wanted, cutoffs, effort)
+        bound += sizes @ least
         found = _Round(
-            float(bound), duals, prices, least, columns, of_integers, master.integer_bounds
+            float(bound), duals, paid, prices, least, columns, of_integers, master.integer_bounds
         )
         if self._best is None or found.bound > self._best.bound:
             self._best = found

@@ -9,27 +9,28 @@ from itertools import compress
 
 import numpy as np
 
-from cfgdsl.arrays import Bools, Floats, Ints, Longs
+from cfgdsl.arrays import Bools, Floats, Longs
 from cfgdsl.backends import work
 from cfgdsl.backends.pricing.instance import Instance
-from cfgdsl.backends.pricing.linking import add_word
+from cfgdsl.backends.pricing.linking import filtered, priced, with_link
+from cfgdsl.backends.pricing.lp.program import LinearProgram, Optimum
 from cfgdsl.backends.pricing.parameters import MASTER
+from cfgdsl.backends.pricing.relaxation.columns import Columns, entries_of, joined, sums_over
 from cfgdsl.backends.pricing.relaxation.decisions import (
     Aggregate,
     Ban,
     BoundAggregate,
     BoundInteger,
-    Column,
     Decision,
     Take,
 )
-from cfgdsl.backends.pricing.relaxation.lp import LinearProgram, Optimum
+from cfgdsl.backends.pricing.relaxation.items import Items
 from cfgdsl.backends.pricing.relaxation.propagation import IntegerLinks
 from cfgdsl.backends.pricing.relaxation.secants import Secants
 from cfgdsl.backends.pricing.slacks import with_slacks
 from cfgdsl.backends.rows import Entries
 
-_INTEGER, _ARTIFICIAL, _SECANT = -1, -2, -3
+_WORD, _INTEGER, _ARTIFICIAL, _SECANT = range(4)
 _TOLERANCE = 1e-6
 
 
@@ -41,10 +42,12 @@ class Master:
         self.secants = Secants(links, instance.farthest_misses)
         is_pure = (instance.ties.rows_in == 0) & (links.under_squared + links.over_squared == 0)
         self.integer_links = IntegerLinks(links, self.integers, is_pure)
-        self.first_item = np.cumsum([0, *(block.items for block in blocks)])
+        self.items = Items(instance)
+        # The weights of the items and of the integers in all the rows:
+        self._of_items, self._of_integers = self.items.entries, self.integers.entries
         self.first_block_row = len(links.low)
         self.first_aggregate_row = self.first_block_row + len(blocks)
-        self.aggregates: dict[Aggregate, Bools] = {}  # in row order, each with a mark on its items
+        self.aggregates: list[Aggregate] = []
         self.artificial_cost = 3 * instance.scale.largest
         self._slots = max(block.slots for block in blocks)
 
@@ -53,15 +56,17 @@ class Master:
         self._shifts = np.stack([-shift, shift])
         self.tolerance = 1000 * MASTER.perturbation  # a level this near to whole counts as whole
 
-        self._lp = LinearProgram(*self._row_bounds())
+        units = np.ones(self.first_aggregate_row)
+        np.maximum.at(units, self._of_items.link, np.abs(self._of_items.weight))
+        self._lp = LinearProgram(units)
         self._last: Optimum | None = None
-        self._known: set[tuple[bytes, float]] = set()
+        self.words = self.items.blank_columns(np.empty(0, np.int32))
+        self._keys = np.empty(0)  # by which a word is known: a sum of random numbers
+        self._random = np.random.default_rng(0).random(self.items.spare + 1)
         # One entry for each column of the program:
-        self.columns: list[Column | None] = []
-        self.block_of = np.empty(0, dtype=np.int64)  # or _INTEGER, _ARTIFICIAL or _SECANT
+        self._kind = np.empty(0, dtype=np.int64)
         self._row_of = np.empty(0, dtype=np.int64)  # for artificial columns
         self._usable = np.empty(0, dtype=np.bool_)
-        self.totals = np.empty((0, instance.ties.most))  # the tied ones of a word
 
         self._add(self.integers.costs, self.integers.entries, _INTEGER)
         self._add(self.secants.costs, self.secants.entries(0), _SECANT)
@@ -85,7 +90,7 @@ class Master:
             aggregate: row
             for row, aggregate in enumerate(self.aggregates, self.first_aggregate_row)
         }
-        self.allowed = np.ones(self.first_item[-1], dtype=np.bool_)
+        self.allowed = np.ones(self.items.spare + 1, dtype=np.bool_)
         self.row_bounds = self._row_bounds()
         self.integer_bounds = np.stack([self.integers.low, self.integers.high])
         for each in decisions:
@@ -99,27 +104,52 @@ class Master:
         self.is_refuted = bool((self.integer_bounds[0] > self.integer_bounds[1]).any())
         self.integer_bounds[1] = self.integer_bounds.max(axis=0)
         self.tied_sides = self.instance.ties.sides(self.integer_bounds)
-        self.taken = [each for each in decisions if isinstance(each, Take)]
-        self.taken_cost = sum(times * column.cost for column, times in self.taken)
-        if self.taken:
-            columns, times = zip(*self.taken, strict=True)
-            self.row_bounds -= np.array(times) @ self._weights(columns)
+        self.is_refuted |= bool((self.tied_sides[..., 0] > self.tied_sides[..., 1]).any())
+        self._take([each for each in decisions if isinstance(each, Take)])
         self.open_sizes = self.row_bounds[0, self.first_block_row : self.first_aggregate_row]
-
-        self._usable = self._count(~self.allowed) == 0
-        self._usable &= np.append(self.open_sizes > 0, [True] * 3)[self.block_of]
-        if self.instance.ties:
-            words = np.flatnonzero(self.block_of >= 0)
-            totals, sides = self.totals[words], self.tied_sides[self.block_of[words]]
-            self._usable[words] &= ((sides[..., 0] <= totals) & (totals <= sides[..., 1])).all(1)
-        bounds = np.zeros((2, len(self.columns)))
+        self._costs = np.where(self.allowed, self.items.costs, np.inf)
+        self._usable[self._kind == _WORD] = self._is_allowed(self.words)
+        bounds = np.zeros((2, len(self._kind)))
         bounds[1, self._usable] = np.inf
         bounds[:, : len(self.integers.low)] = self.integer_bounds
-        bounds[1, self.block_of == _SECANT] = self.secants.widths
+        bounds[1, self._kind == _SECANT] = self.secants.widths
         shifted = self.row_bounds.copy()
         shifted[:, : self.first_block_row] += self._shifts
         self._lp.set_bounds(shifted, bounds)
-        work.spend(work.CALL * (10 + len(decisions) / 4 + len(self._known) / 20))
+        work.spend(
+            work.CALL * (10 + len(decisions) / 6) + self.words.items.size + len(self.allowed)
+        )
+
+    def _take(self, takes: Sequence[Take]) -> None:
+        self.taken = joined([self.words.chosen(slice(0)), *(each.column for each in takes)])
+        self.times_taken = np.array([each.times for each in takes], dtype=np.int64)
+        self.taken_cost = float(self.times_taken @ self.taken.cost)
+        if takes:
+            first, row, weight = self._entries(self.taken)
+            weight = weight * self.times_taken.repeat(np.diff(first))
+            self.row_bounds -= np.bincount(row, weight, self.row_bounds.shape[1])
+
+    def _is_allowed(self, words: Columns) -> Bools:
+        is_allowed = (sums_over(words.items, self._costs) < np.inf) & (
+            self.open_sizes[words.block] > 0
+        )
+        if self.instance.ties:
+            sides = self.tied_sides[words.block]
+            is_allowed &= ((sides[..., 0] <= words.totals) & (words.totals <= sides[..., 1])).all(1)
+        return np.asarray(is_allowed)
+
+    def prices(self, duals: Floats) -> tuple[Floats, Floats]:
+        """Those of the items, which are infinite where they are banned, and of the integers."""
+        work.spend(work.CALL + 2 * (len(self._costs) + len(self._of_items.link)))
+        of_integers = priced(self.integers.costs, self._of_integers, duals)
+        return priced(self._costs, self._of_items, duals), of_integers
+
+    def used(self, optimum: Optimum) -> tuple[Columns, Floats]:
+        """The words of an optimum and their levels, the highest first."""
+        levels = optimum.levels[self._kind == _WORD]
+        used = np.flatnonzero(levels > 1e-9)
+        used = used[np.argsort(-levels[used], kind="stable")]
+        return self.words.chosen(used), levels[used]
 
     def sharpen(self) -> bool:
         """From the next decision on, leave the links as they are. False if that is no change."""
@@ -131,7 +161,8 @@ class Master:
         found = self._lp.solve(is_over)
         while (known := len(self.secants)) and self.secants.refine(found.duals):
             self._add(self.secants.costs[known:], self.secants.entries(known), _SECANT)
-            self._lp.reshape(self.block_of == _SECANT, self.secants.costs, self.secants.widths)
+            self._lp.set_costs(self._kind == _SECANT, self.secants.costs)
+            self._lp.set_highs(self._kind == _SECANT, self.secants.widths)
             found = self._lp.solve(is_over)
         self._last = found
         duals = found.duals[: self.first_block_row]
@@ -143,74 +174,50 @@ class Master:
 
     def artificial_share(self, optimum: Optimum) -> float:
         """What the artificial columns add to the value; 0 if they are all but unused."""
-        artificial = self.block_of == _ARTIFICIAL
+        artificial = self._kind == _ARTIFICIAL
         levels = optimum.levels[artificial]
         costs = self._artificial_costs(self._row_of[artificial])
         return float(levels @ costs) if levels.sum() > _TOLERANCE else 0.0
 
     def raise_artificial_cost(self) -> None:
         self.artificial_cost *= 10
-        artificial = self.block_of == _ARTIFICIAL
+        artificial = self._kind == _ARTIFICIAL
         self._lp.set_costs(artificial, self._artificial_costs(self._row_of[artificial]))
 
     def _artificial_costs(self, rows: Longs) -> Floats:
         """A unit of a link is worth about a cell, and a unit of the other rows about a word."""
         return self.artificial_cost * np.where(rows < self.first_block_row, 1, self._slots)
 
-    def add_columns(self, columns: Sequence[Column], duals: Floats | None = None) -> int:
+    def add_columns(self, columns: Columns, duals: Floats | None = None) -> int:
         """Add those that are new and, if there are duals, improve on them. Count them."""
-        by_key = {column.key: column for column in columns}
-        new = [column for key, column in by_key.items() if key not in self._known]
+        if duals is not None:
+            reduced = priced(columns.cost, self._entries(columns), duals)
+            columns = columns.chosen(reduced < -_TOLERANCE)
+        # In a core, an ambiguous word may lack its cheapest derivation, so the cost tells too.
+        keys = sums_over(columns.items, self._random) + np.log1p(np.abs(columns.cost))
+        known = set(self._keys.tolist())
+        new = {key: line for line, key in enumerate(keys.tolist()) if key not in known}
+        work.spend(work.CALL * (4 + len(known) / 300))
         if not new:
             return 0
-        weights, costs = self._weights(new), np.array([column.cost for column in new])
         if duals is not None:
-            improving = costs - weights @ duals < -_TOLERANCE
-            if not improving.any():
-                return 0
-            new, weights, costs = [*compress(new, improving)], weights[improving], costs[improving]
             self._drop_surplus()
-        owner, row = weights.nonzero()
-        first = np.searchsorted(owner, np.arange(len(new) + 1)).astype(np.int32)
-        entries = Entries(first, row.astype(np.int32), weights[owner, row])
-        self._add(costs, entries, np.array([column.block for column in new]))
-        self.columns[-len(new) :] = new
-        for line, column in zip(self.totals[-len(new) :], new, strict=True):
-            line[: len(column.totals)] = column.totals
-        self._known.update(column.key for column in new)
+        columns = columns.chosen(np.array([*new.values()]))
+        self._add(columns.cost, self._entries(columns), _WORD)
+        self.words, self._keys = joined([self.words, columns]), np.append(self._keys, [*new])
         return len(new)
 
-    def _weights(self, columns: Sequence[Column]) -> Floats:
-        """Each column's weight in every row."""
-        weights = np.zeros((len(columns), self.first_aggregate_row + len(self.aggregates)))
-        for column, line in zip(columns, weights, strict=True):
-            add_word(self.instance.blocks[column.block].entries, column.word, 1.0, line)
-            line[self.first_block_row + column.block] = 1.0
-        work.spend(work.CALL * (8 + len(columns) / 2) + 3 * weights.size)
-        if self.aggregates:
-            items, starts = _joined(columns)
-            marks = np.array([marked[items] for marked in self.aggregates.values()])
-            weights[:, self.first_aggregate_row :] = np.add.reduceat(marks, starts, 1, np.int32).T
-        return weights
+    def _entries(self, columns: Columns) -> Entries:
+        rows = self.first_aggregate_row + len(self.aggregates)
+        work.spend(work.CALL + 4 * columns.items.size + len(columns.cost) * rows)
+        return entries_of(columns.items, self._of_items, rows)
 
-    def _count(self, marked: Bools) -> Floats:
-        """How many marked items each column of the program uses."""
-        counts = np.zeros(len(self.columns))
-        if self._known and marked.any():
-            items, starts = _joined([column for column in self.columns if column])
-            counts[self.block_of >= 0] = np.add.reduceat(marked[items], starts, dtype=np.int32)
-        return counts
-
-    def _add(
-        self, costs: Floats, entries: Entries, block: Longs | int, row: Longs | int = -1
-    ) -> None:
+    def _add(self, costs: Floats, entries: Entries, kind: int, row: Longs | int = -1) -> None:
         count = len(costs)
         self._lp.add_columns(costs, entries)
-        self.columns += [None] * count
-        self.block_of = np.concatenate([self.block_of, np.full(count, block)])
+        self._kind = np.concatenate([self._kind, np.full(count, kind)])
         self._row_of = np.concatenate([self._row_of, np.full(count, row)])
         self._usable = np.concatenate([self._usable, np.full(count, True)])
-        self.totals = np.vstack([self.totals, np.zeros((count, self.totals.shape[1]))])
 
     def _add_artificials(self, rows: Longs, weight: float) -> None:
         first = np.arange(len(rows) + 1, dtype=np.int32)
@@ -228,46 +235,47 @@ class Master:
             self._drop(idle, np.append(idle, False)[self._row_of])
         for aggregate in wanted:
             if aggregate not in self.aggregates:
-                marked = np.zeros(self.first_item[-1], dtype=np.bool_)
-                marked[aggregate.items] = True
-                weights = self._count(marked)
-                weights[aggregate.integers] = 1.0
-                self._lp.add_row(weights)
-                row = np.array([self.first_aggregate_row + len(self.aggregates)])
-                self.aggregates[aggregate] = marked
-                self._add_artificials(row, 1.0)
-                self._add_artificials(row, -1.0)
+                self._add_aggregate(aggregate)
+
+    def _add_aggregate(self, aggregate: Aggregate) -> None:
+        marks, weights = np.zeros(len(self.allowed)), np.zeros(len(self._kind))
+        marks[aggregate.items] = weights[aggregate.integers] = 1.0
+        weights[self._kind == _WORD] = sums_over(self.words.items, marks)
+        self._lp.add_row(weights)
+        row = self.first_aggregate_row + len(self.aggregates)
+        self.aggregates.append(aggregate)
+        self._of_items = with_link(self._of_items, aggregate.items, row)
+        self._of_integers = with_link(self._of_integers, aggregate.integers, row)
+        self._add_artificials(np.array([row]), 1.0)
+        self._add_artificials(np.array([row]), -1.0)
+        work.spend(10 * work.CALL + 10 * len(marks) + self.words.items.size)
 
     def _drop_surplus(self) -> None:
         """Once there are many columns, drop the half that promise least."""
         last = self._last
         room = MASTER.spare_columns + MASTER.columns_per_row * self.first_aggregate_row
-        if last is None or len(self._known) <= room:
+        if last is None or len(self._keys) <= room:
             return
         known = len(last.levels)
         distance = np.abs(last.reduced_costs) * np.where(self._usable[:known], 1.0, 1e6)
-        # A column at reduced cost 0 may be in the basis, which HiGHS would then have to rebuild.
-        idle = np.flatnonzero((self.block_of[:known] >= 0) & (distance > 0) & (last.levels <= 0))
-        surplus = np.zeros(len(self.columns), dtype=np.bool_)
-        surplus[idle[np.argsort(-distance[idle])[: len(self._known) - room // 2]]] = True
+        # A column at reduced cost 0 may be in the basis, whose inverse would then be lost.
+        idle = np.flatnonzero((self._kind[:known] == _WORD) & (distance > 0) & (last.levels <= 0))
+        surplus = np.zeros(len(self._kind), dtype=np.bool_)
+        surplus[idle[np.argsort(-distance[idle])[: len(self._keys) - room // 2]]] = True
         self._drop(np.zeros(self.row_bounds.shape[1], dtype=np.bool_), surplus)
 
     def _drop(self, rows: Bools, columns: Bools) -> None:
         self._lp.delete(rows, columns)
-        self._last = None
-        self._known -= {each.key for each in compress(self.columns, columns) if each}
-        self.aggregates = dict(compress(self.aggregates.items(), ~rows[self.first_aggregate_row :]))
-        kept = ~columns
-        self.columns = list(compress(self.columns, kept))
-        self.block_of, self._usable = self.block_of[kept], self._usable[kept]
-        self.totals = self.totals[kept]
-        self._row_of = np.append(np.cumsum(~rows) - 1, -1)[self._row_of[kept]]
-
-
-def _joined(columns: Sequence[Column]) -> tuple[Ints, Longs]:
-    """The columns' items end to end, and where each column's begin."""
-    items = [column.items for column in columns]
-    return np.concatenate(items), np.cumsum([0, *map(len, items[:-1])])
+        self._last, kept = None, ~columns
+        kept_words = kept[self._kind == _WORD]
+        self.words, self._keys = self.words.chosen(kept_words), self._keys[kept_words]
+        self._kind, self._usable = self._kind[kept], self._usable[kept]
+        row_of = np.where(rows, -1, np.cumsum(~rows) - 1).astype(np.int32)
+        self._row_of = np.append(row_of, -1)[self._row_of[kept]]
+        if rows.any():
+            self.aggregates = [*compress(self.aggregates, ~rows[self.first_aggregate_row :])]
+            self._of_items = filtered(self._of_items, row_of)
+            self._of_integers = filtered(self._of_integers, row_of)
 
 
 def _tighten(bounds: Floats, low: float, high: float) -> None:

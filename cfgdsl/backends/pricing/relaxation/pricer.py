@@ -1,132 +1,132 @@
-"""One block's pricing problem, under the decisions in force."""
+"""The blocks' pricing problems, under the decisions in force."""
 
 import dataclasses
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
 from cfgdsl.arrays import Bools, Floats, Ints, Longs
 from cfgdsl.backends import work
-from cfgdsl.backends.pricing.linking import priced
-from cfgdsl.backends.pricing.relaxation.decisions import Column
-from cfgdsl.backends.pricing.ties import BlockTies
+from cfgdsl.backends.lists import replace_item, typed_list
+from cfgdsl.backends.pricing.goal import Goal, StoppedError
+from cfgdsl.backends.pricing.instance import Instance
+from cfgdsl.backends.pricing.parameters import CORES, REPAIR
+from cfgdsl.backends.pricing.relaxation.cheapest import PricedBlock, Request, price_blocks
+from cfgdsl.backends.pricing.relaxation.columns import Columns
+from cfgdsl.backends.pricing.relaxation.items import Items
 from cfgdsl.backends.pricing.words.block import Block
-from cfgdsl.backends.pricing.words.graph import RowGraph, inside, only_arcs, outside, through, trace
-from cfgdsl.backends.pricing.words.limited import cheapest_within, limit_duals_of, relaxed_prices
-from cfgdsl.jit import kernel
+from cfgdsl.backends.pricing.words.graph import inside, only_arcs, outside, through, trace
+from cfgdsl.backends.pricing.words.limited import limit_duals_of, relaxed_prices
 
-_DAMPING = 0.5  # of the reward on a word's literals, before the next word is sought
-
-
-class Prices(NamedTuple):
-    links: Floats  # what each link pays
-    items: Floats  # what the aggregates pay for each item, of any block
-
-
-@kernel
-def _several_cheapest(
-    graph: RowGraph, prices: Floats, costs: Floats, words: Ints
-) -> tuple[float, list[Ints]]:
-    """Fill `words` with the cheapest word, then with words that do well where those before do not.
-
-    The result is the price of the first, and the arcs of each.
-    """
-    least, derivations = np.inf, []
-    for word in words:
-        below = inside(graph, prices)
-        least = min(least, below[graph.root])
-        if least == np.inf:
-            break
-        derivations.append(trace(graph, below, word))
-        for literal in word:
-            prices[literal] += _DAMPING * max(costs[literal] - prices[literal], 0.0)
-    return least, derivations
+_NO_ITEMS = np.empty(0, np.int32)
 
 
 class Pricer:
-    def __init__(self, block: Block, ties: BlockTies, index: int, first_item: int) -> None:
-        self._block, self._ties, self._index = block, ties, index
-        self._literals = slice(first_item, first_item + block.graph.literals)
-        self._arcs = slice(self._literals.stop, first_item + block.items)
-        self.limit_duals = limit_duals_of(ties.limits)
-        self._graph, self._costs = block.graph, block.costs
-        self._live_arcs: Longs | None = None
+    def __init__(self, instance: Instance, items: Items, goal: Goal) -> None:
+        """The instance may be a core of the one whose items these are."""
+        self.instance, self._items, self._goal = instance, items, goal
+        self._ties, self._arcs_read = instance.ties.of_blocks, np.zeros(1)
+        self.limit_duals = [limit_duals_of(each.limits, self._arcs_read) for each in self._ties]
+        self._is_limited = np.array([len(each.steps) > 0 for each in self.limit_duals])
+        self.has_limits = bool(self._is_limited.any())
+        self._limits = typed_list(self.limit_duals) if self.has_limits else None
+        self._blocks = [self._priced_block(index) for index in range(len(instance.blocks))]
+        self._listed = typed_list(self._blocks)
+        self._arcs = np.array([len(each.graph.head) for each in self._blocks], dtype=np.float64)
+        self._shared = [index for index, block in enumerate(instance.blocks) if block.size > 1]
+        weights = np.where(self._is_limited, CORES.limited_weight, 1)
+        self.arcs = float(np.delete(self._arcs * weights, self._shared).sum())  # of single rows
+        self._allowed = np.ones(items.spare + 1, dtype=np.bool_)
+        work.spend(work.CALL * (5 + 4 * len(self._blocks)))
+
+    def _priced_block(self, index: int, live: Longs | None = None) -> PricedBlock:
+        block, first = self.instance.blocks[index], int(self._items.first[index])
+        graph, arc_items = block.graph, _NO_ITEMS
+        if block.size > 1:
+            arcs = np.arange(len(graph.head)) if live is None else live
+            graph, arc_items = (
+                only_arcs(graph, arcs),
+                (first + graph.literals + arcs).astype(np.int32),
+            )
+        return PricedBlock(graph, arc_items, first, block.slots, len(self._ties[index].units))
 
     def allow(self, allowed: Bools, tied_sides: Floats) -> None:
         """Price only words whose items are all allowed, and whose tied totals are within sides."""
-        self._costs = np.where(allowed[self._literals], self._block.costs, np.inf)
-        if self._block.size > 1:
-            self._live_arcs = np.flatnonzero(allowed[self._arcs])
-            self._graph = only_arcs(self._block.graph, self._live_arcs)
-            work.spend(work.CALL + 4 * len(self._live_arcs) * work.ARC)
-        if count := len(self._ties.units):
-            self.limit_duals.limits.sides[-count:, :2] = tied_sides[:count]
-            if (tied_sides[:count, 0] > tied_sides[:count, 1]).any():
-                self._costs[:] = np.inf
-
-    def _priced(self, prices: Prices) -> tuple[RowGraph, Floats]:
-        graph, of_literals = self._graph, priced(self._costs, self._block.entries, prices.links)
-        if len(prices.items):
-            of_literals -= prices.items[self._literals]
-        if len(prices.items) and self._live_arcs is not None:
-            graph = graph._replace(cost=graph.cost - prices.items[self._arcs][self._live_arcs])
-        return graph, of_literals
+        for index in self._shared:
+            first, end = self._items.first[index : index + 2]
+            arcs = slice(first + self._blocks[index].graph.literals, end)
+            if (allowed[arcs] != self._allowed[arcs]).any():
+                block = self._blocks[index] = self._priced_block(index, allowed[arcs].nonzero()[0])
+                replace_item(self._listed, index, block)
+                self._arcs[index] = len(block.arc_items)
+                work.spend(4 * work.CALL + 6 * len(block.arc_items) * work.ARC)
+        self._allowed = allowed
+        if tied_sides.size:
+            for block, warm, sides in zip(self._blocks, self.limit_duals, tied_sides, strict=True):
+                if block.tied:
+                    warm.limits.sides[-block.tied :, :2] = sides[: block.tied]
 
     def columns(
-        self, prices: Prices, wanted: int, cutoff: float, effort: int
-    ) -> tuple[float, list[Column]]:
-        """A price that no word is under, and cheap words. Those past `cutoff` may be left out."""
-        block = self._block
-        graph, of_literals = self._priced(prices)
-        words = np.empty((wanted, block.slots), dtype=np.int32)
-        if len(self.limit_duals.steps):
-            bound, price = cheapest_within(
-                graph, of_literals, self.limit_duals, effort, cutoff, words[0]
+        self, prices: Floats, wanted: Longs, cutoffs: Floats, effort: int
+    ) -> tuple[Floats, Columns]:
+        """For each block, a price that no word is under, and up to the wanted number of words."""
+        first_line, least = np.append(0, wanted.cumsum()), np.zeros(len(wanted))
+        request = Request(self._items.costs, prices, first_line, cutoffs, effort)
+        found = self._items.blank_columns(np.arange(len(wanted)).repeat(wanted))
+        passes = 1.5 * self._arcs * wanted * work.ARC
+        usual = passes * np.where(self._is_limited, 30 * 4.0**effort, 1)
+        chosen = wanted.nonzero()[0]
+        calls = usual[chosen].cumsum() // REPAIR.work_per_call
+        for part in np.split(chosen, np.diff(calls).nonzero()[0] + 1):
+            if self._goal.is_over():
+                raise StoppedError
+            price_blocks(self._listed, self._limits, request, part, least, found)
+        read, self._arcs_read[0] = self._arcs_read[0], 0
+        work.spend(
+            work.CALL * (6 + len(found.cost) / 6) + passes @ ~self._is_limited + read * work.ARC
+        )
+        return least, found.chosen(np.isfinite(found.cost))
+
+    def columns_of(self, words: Sequence[tuple[int, Ints, float]]) -> Columns:
+        """From the block, the word and the cost of each. The decisions must allow them."""
+        columns = self._items.blank_columns(np.array([block for block, _, _ in words]))
+        for line, (index, padded, cost) in enumerate(words):
+            graph, arc_items, first, slots, tied = self._blocks[index]
+            word = padded[:slots]
+            columns.items[line, :slots], columns.cost[line] = word + first, round(cost)
+            if tied:
+                columns.totals[line, :tied] = self._ties[index].totals(word)
+            if len(arc_items):
+                prices = np.full(graph.literals, np.inf)
+                prices[word] = 0.0
+                arcs = arc_items[trace(graph, inside(graph, prices), word)]
+                columns.items[line, slots : slots + len(arcs)] = arcs
+                work.spend(2 * work.CALL + 1.5 * len(arc_items) * work.ARC)
+        work.spend(len(words) * work.CALL / 3)
+        return columns
+
+    def narrowed(self, sizes: Sequence[int]) -> tuple[Block, ...]:
+        """The blocks, with what the decisions leave of them."""
+        costs = np.where(self._allowed, self._items.costs, np.inf)
+        return tuple(
+            dataclasses.replace(
+                block, size=size, costs=costs[first : first + graph.literals], graph=graph
             )
-            work.spend(2 * work.CALL + self.limit_duals.arcs_read[0] * work.ARC)
-            self.limit_duals.arcs_read[0] = 0
-            return bound, [self.column(words[0])] if price < cutoff else []
-        bound, derivations = _several_cheapest(graph, of_literals, block.costs, words)
-        work.spend(work.CALL + wanted * (work.CALL + 1.5 * len(graph.head) * work.ARC))
-        return bound, [self._column(*each) for each in zip(words, derivations, strict=False)]
-
-    def column(self, word: Ints, cost: float | None = None) -> Column:
-        """The column of a word that the decisions allow."""
-        block, word = self._block, word[: self._block.slots]
-        if block.size > 1:
-            prices = np.full(block.graph.literals, np.inf)
-            prices[word] = 0.0
-            work.spend(2 * work.CALL + 1.5 * len(self._graph.head) * work.ARC)
-            return self._column(word, trace(self._graph, inside(self._graph, prices), word))
-        totals = self._ties.totals(word).tolist() if len(self._ties.units) else ()
-        cost = block.cost_of(word) if cost is None else float(round(cost))
-        work.spend(work.CALL)
-        return Column(self._index, word, word + self._literals.start, cost, tuple(totals))
-
-    def narrowed(self, size: int) -> Block:
-        """The block, with what the decisions leave of it."""
-        return dataclasses.replace(self._block, size=size, costs=self._costs, graph=self._graph)
-
-    def _column(self, word: Ints, arcs: Ints) -> Column:
-        cost = self._block.costs[word].sum()
-        if self._block.has_arc_costs:
-            cost += self._graph.cost[arcs].sum()
-        items = word + self._literals.start
-        if self._live_arcs is not None:
-            items = np.concatenate(
-                [items, self._live_arcs[arcs] + self._arcs.start], dtype=np.int32
+            for block, size, (graph, _, first, _, _) in zip(
+                self.instance.blocks, sizes, self._blocks, strict=True
             )
-        return Column(self._index, word, items, cost)
+        )
 
-    def dearer_than(self, prices: Prices, limit: float) -> Longs:
-        """The items, not yet banned, that lie in no word priced `limit` or less."""
-        graph, of_literals = self._priced(prices)
-        if len(self.limit_duals.steps):
-            of_literals, constant = relaxed_prices(of_literals, self.limit_duals)
+    def dearer_than(self, index: int, prices: Floats, limit: float) -> Longs:
+        """The items of a block, not yet banned, that lie in no word priced `limit` or less."""
+        graph, arc_items, first, _, _ = self._blocks[index]
+        of_literals = prices[first : first + graph.literals]
+        if self._is_limited[index]:
+            of_literals, constant = relaxed_prices(of_literals, self.limit_duals[index])
             limit -= constant
-        below = inside(graph, of_literals)
         work.spend(2 * work.CALL + 4 * len(graph.head) * work.ARC)
-        if self._live_arcs is not None:
-            return self._live_arcs[through(graph, below) > limit] + self._arcs.start
-        best = outside(graph, below)[: graph.literals] + of_literals
-        return np.flatnonzero((best > limit) & (best < np.inf)) + self._literals.start
+        if len(arc_items):
+            graph = graph._replace(cost=prices[arc_items])
+            return arc_items[through(graph, inside(graph, of_literals)) > limit].astype(np.int64)
+        best = outside(graph, inside(graph, of_literals))[: graph.literals] + of_literals
+        return np.flatnonzero((best > limit) & (of_literals < np.inf)) + first

@@ -1,0 +1,1 @@
+"""The master's linear program, and the simplex method that solves it."""

@@ -1,0 +1,199 @@
+"""A linear program that grows, shrinks and is solved again from where it was."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from cfgdsl.arrays import Bools, Floats, Longs
+from cfgdsl.backends import work
+from cfgdsl.backends.pricing.goal import StoppedError
+from cfgdsl.backends.pricing.lp.basis import AT_LOW, BASIC, CELL, ENTRY, Basis, Matrix, Scratch
+from cfgdsl.backends.pricing.lp.simplex import OPTIMAL, STUCK, optimise
+from cfgdsl.backends.pricing.parameters import MASTER
+from cfgdsl.backends.rows import Entries
+
+if TYPE_CHECKING:
+    from cfgdsl.backends.pricing.lp.sparse import SparseSimplex
+
+_SLICE, _LEAST_PIVOTS = 2.5e8, 200  # between two looks at the clock and at Ctrl-C
+_PIVOTS_PER_VARIABLE = 50  # with more, the dense method is taken to be going round in circles
+
+
+class UnsolvedError(Exception):
+    """Neither simplex method could solve a linear program, even from scratch."""
+
+
+class Optimum(NamedTuple):
+    value: float
+    levels: Floats
+    reduced_costs: Floats
+    duals: Floats
+
+
+class LinearProgram:
+    """It must have a finite optimum whenever it is solved."""
+
+    def __init__(self, units: Floats) -> None:
+        """The rows start without bounds. `units` gives the size of each one's weights."""
+        rows, self._scales = len(units), 2.0 ** -np.rint(np.log2(units))
+        first, free = np.arange(rows + 1, dtype=np.uint32), np.full(rows, np.inf)
+        self._matrix = Matrix(first, first[:-1].copy(), -np.ones(rows), np.zeros(rows), -free, free)
+        self._basis = _blank_basis(np.full(rows, BASIC, np.int32), np.zeros(rows))
+        self._is_stale = True
+        self._sparse: SparseSimplex | None = None
+
+    @property
+    def _rows(self) -> int:
+        return len(self._scales)
+
+    def add_columns(self, costs: Floats, entries: Entries) -> None:
+        """They start with bounds 0 and infinity."""
+        zeros, (first, row, weight) = np.zeros(len(costs)), entries
+        new = (
+            (first[1:] + len(self._matrix.row)).astype(np.uint32),
+            *(row.astype(np.uint32), weight * self._scales[row], costs, zeros, zeros + np.inf),
+        )
+        self._matrix = Matrix(*map(np.concatenate, zip(self._matrix, new, strict=True)))
+        new_state = np.full(len(costs), AT_LOW, np.int32), zeros, zeros
+        joined = map(np.concatenate, zip(self._basis[4:], new_state, strict=True))
+        self._basis = Basis(*self._basis[:4], *joined)
+        work.spend(3 * work.CALL + len(self._matrix.row))
+
+    def add_row(self, weights: Floats) -> None:
+        """It starts without bounds."""
+        rows, (first, row, weight, cost, low, high) = self._rows, self._matrix
+        weights = np.append(np.zeros(rows), weights)
+        at = np.append(rows, first[1:][weights != 0]).astype(np.int64)
+        sizes = np.insert(np.diff(first) + (weights != 0), rows, 1)
+        self._matrix = Matrix(
+            np.append(0, np.cumsum(sizes)).astype(np.uint32),
+            np.insert(row, at, rows),
+            np.insert(weight, at, np.append(-1.0, weights[weights != 0])),
+            *(np.insert(*each) for each in [(cost, rows, 0), (low, rows, -np.inf)]),
+            np.insert(high, rows, np.inf),
+        )
+        self._scales, old = np.append(self._scales, 1.0), self._basis
+        self._basis = _blank_basis(np.insert(old.side, rows, BASIC), np.append(old.duals, 0.0))
+        if not self._is_stale:
+            self._basis = _with_row(old, weights[old.basic], self._basis)
+        work.spend(12 * work.CALL + 4 * len(row) + 4 * CELL * len(old.inverse) ** 2)
+
+    def delete(self, rows: Bools, columns: Bools) -> None:
+        kept, (first, row, weight, *by_variable) = ~np.append(rows, columns), self._matrix
+        is_entry = np.repeat(kept, np.diff(first)) & ~rows[row]
+        ends = np.append(0, np.cumsum(is_entry))[first[np.append(True, kept)]]
+        self._matrix = Matrix(
+            ends.astype(np.uint32),
+            (np.cumsum(~rows) - 1).astype(np.uint32)[row[is_entry]],
+            weight[is_entry],
+            *(each[kept] for each in by_variable),
+        )
+        old, self._scales = self._basis, self._scales[~rows]
+        self._is_stale = self._is_stale or rows.any() or not kept[old.basic].all()
+        if self._is_stale:
+            self._basis = _blank_basis(old.side[kept], old.duals[~rows])
+        else:
+            basic = (np.cumsum(kept) - 1).astype(np.int32)[old.basic]
+            self._basis = Basis(old.inverse, basic, *old[2:4], *(each[kept] for each in old[4:]))
+        work.spend(8 * work.CALL + 15 * len(row))
+
+    def set_costs(self, columns: Bools, costs: Floats) -> None:
+        cost = self._matrix.cost.copy()
+        cost[self._rows :][columns] = costs
+        self._matrix = self._matrix._replace(cost=cost)
+
+    def set_highs(self, columns: Bools, highs: Floats) -> None:
+        high = self._matrix.high.copy()
+        high[self._rows :][columns] = highs
+        self._matrix = self._matrix._replace(high=high)
+
+    def set_bounds(self, rows: Floats, columns: Floats) -> None:
+        """Each is a line of lower bounds over a line of upper bounds."""
+        low, high = np.hstack([rows * self._scales, columns])
+        self._matrix = self._matrix._replace(low=low, high=high)
+
+    def probe(self, pivots: int) -> float:
+        """The value after a few steps of the dual simplex method, which are then undone."""
+        before = self._basis, self._is_stale
+        self._basis = Basis(*(each.copy() for each in self._basis))
+        work.spend(work.CALL + 2 * CELL * self._basis.inverse.size)
+        self._run(pivots)
+        value = float(self._matrix.cost @ self._basis.levels)
+        self._basis, self._is_stale = before
+        return value
+
+    def solve(self, is_over: Callable[[], bool]) -> Optimum:
+        made = 0
+        while not is_over():
+            pivots = max(int(_SLICE / self._pivot_work), _LEAST_PIVOTS)
+            outcome, made = self._run(pivots), made + pivots
+            if outcome == OPTIMAL:
+                basis, rows = self._basis, self._rows
+                value, duals = float(self._matrix.cost @ basis.levels), basis.duals * self._scales
+                return Optimum(
+                    value, basis.levels[rows:].copy(), basis.reduced[rows:].copy(), duals
+                )
+            if outcome == STUCK and self._sparse:
+                raise UnsolvedError
+            if outcome == STUCK or made > _PIVOTS_PER_VARIABLE * len(self._matrix.cost):
+                self._turn_sparse()
+        raise StoppedError
+
+    @property
+    def _pivot_work(self) -> float:
+        if self._sparse:
+            return self._sparse.pivot_work(self._matrix, self._rows)
+        return CELL * self._rows**2 + ENTRY * len(self._matrix.row) + work.CALL
+
+    def _turn_sparse(self) -> None:
+        from cfgdsl.backends.pricing.lp.sparse import SparseSimplex
+
+        self._sparse, self._is_stale = self._sparse or SparseSimplex(), True
+
+    def _run(self, pivots: int) -> int:
+        rows = self._rows
+        if rows > MASTER.dense_rows:
+            self._turn_sparse()
+        if self._sparse:
+            return self._sparse.optimise(self._matrix, self._basis, pivots)
+        if len(self._basis.inverse) != rows:
+            self._basis = self._basis._replace(inverse=np.empty((rows, rows)))
+        scratch = scratch_for(self._matrix, rows)
+        outcome, _ = optimise(self._matrix, self._basis, scratch, bool(self._is_stale), pivots)
+        self._is_stale = outcome == STUCK
+        work.spend(3 * work.CALL + scratch.work[0])
+        return outcome
+
+
+def _blank_basis(side: Longs, duals: Floats) -> Basis:
+    """One that has yet to be inverted."""
+    places = np.zeros((2, len(duals)), np.int32)
+    return Basis(np.empty((0, 0)), places[0], places[1], duals, side, *np.zeros((2, len(side))))
+
+
+def _with_row(old: Basis, weights: Floats, blank: Basis) -> Basis:
+    """With the sum of one more row in a new place. `weights` are the row's, by place."""
+    rows = len(weights)
+    inverse = np.zeros((rows + 1, rows + 1))
+    inverse[:rows, :rows], inverse[rows, rows] = old.inverse, -1.0
+    inverse[:rows, rows] = np.einsum("rp,p", old.inverse, weights)
+    lone = np.where(weights[old.lone] == 0, old.lone, -1)
+    return blank._replace(
+        inverse=inverse,
+        basic=np.append(old.basic + (old.basic >= rows), rows).astype(np.int32),
+        lone=np.append(lone, rows).astype(np.int32),
+    )
+
+
+def scratch_for(matrix: Matrix, rows: int) -> Scratch:
+    variables, entries = len(matrix.cost), len(matrix.row)
+    return Scratch(
+        *np.empty((4, rows)),
+        *np.empty((3, variables)),
+        np.empty(variables, np.int32),
+        np.empty(rows + 1, np.uint32),
+        np.empty(entries, np.uint32),
+        np.empty(entries),
+        np.zeros(1),
+    )
