@@ -9,6 +9,7 @@ from cfgdsl import stopwatch
 from cfgdsl.arrays import Floats, Ints, Longs
 from cfgdsl.backends.pricing.goal import Solution
 from cfgdsl.backends.pricing.instance import Instance
+from cfgdsl.backends.pricing.proof.dive import Lead
 from cfgdsl.backends.rows import Decomposition
 from cfgdsl.backends.run import Run
 
@@ -21,6 +22,7 @@ class Incumbent:
         self._lock = threading.Lock()
         self.best: tuple[Solution, float] | None = None
         self.duals: tuple[Floats, float] | None = None  # for the links, with their bound
+        self.lead: Lead | None = None
         self.is_abandoned = False
         self.is_rewritten = decomposition.rewriting is not None
         self.adopt()

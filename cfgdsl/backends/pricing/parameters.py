@@ -24,8 +24,8 @@ class MasterParameters:
     columns_per_round: int = 16  # from one block, if it has that many rows
     short_row: int = 64  # where the bound falls short, pricing under limits tries harder once,
     short_effort: int = 3  # or this often for rows of up to so many slots
-    spare_columns: int = 600  # clean-up starts at this many columns,
-    columns_per_row: int = 3  # plus this many for each row of the master
+    spare_columns: int = 300  # clean-up starts at this many columns,
+    columns_per_row: int = 2  # plus this many for each row of the master
     spare_aggregates: int = 20  # branching rows that may stay while they do not bind
     dense_rows: int = 1500  # a larger master goes to HiGHS
     perturbation: float = 2e-6  # by which links are loosened
@@ -42,6 +42,7 @@ class FrankWolfeParameters:
     rho_decay: float = 0.85
     rate: float = 0.7  # how far the multipliers move after a sweep
     dearest: float = 1000  # no dual passes this many times the largest cost
+    patience: float = 4
     least_sweeps: int = 40  # in one burst before the master is solved again
     most_sweeps: int = 400
     pool: float = 2  # the words that a burst gives the master, for each of its rows
@@ -57,11 +58,15 @@ class TreeParameters:
     reliability: int = 2  # tries after which a candidate's pseudo-cost is trusted
     prior_tries: float = 0.2  # the weight of its kind's average in a pseudo-cost
     least_gain: float = 1e-3  # in steps of the objective
+    twin_importance: float = 0.1  # of a literal whose flow can move to a twin at no cost
+    cloud: int = 16
+    cloud_reach: float = 0.5
+    power: float = 2
+    floor: float = 0.02
     guessing_rows: int = 300  # a larger master is spared where Frank-Wolfe shows a tied integer
     guessing_margin: float = 0.1  # this far from whole,
     guessed_integers: int = 8  # if there are no more than this many of them
     dive_alternatives: int = 2  # columns that a dive tries before it backtracks
-    first_dive_seconds: float = 0.5  # a tree that has taken this long dives at least once
     dives_from_root: float = 0.75  # their share, while the root's bound may be the optimum
 
 
@@ -122,6 +127,10 @@ class PortfolioParameters:
     search_share_if_rewritten: float = 0.4  # or this, if some constraints were made linear,
     head_start_seconds: float = 0.4  # once branch-and-price has had this long,
     head_start_per_cell: float = 4e-4  # and this much more for each cell
+    dive_share: float = 6
+    lead_dive_share: float = 0.2
+    lone_dive_share: float = 0.5
+    first_dives: int = 1
     first_neighbourhood: int = 400  # cells
     neighbourhood_memory: float = 0.9  # what is kept of a kind's record at each try
 

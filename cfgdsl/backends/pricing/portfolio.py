@@ -68,7 +68,12 @@ class Portfolio:
 
     def _help(self, number: int, rng: np.random.Generator) -> Work:
         improver = Improver(self._instance, self._incumbent, self._run, rng)
-        yield from improver.work(with_neighbourhoods=number < PORTFOLIO.neighbourhood_threads)
+        improving = improver.work(with_neighbourhoods=number < PORTFOLIO.neighbourhood_threads)
+        for _ in improving:
+            yield
+            if self._incumbent.lead:
+                break
+        yield from in_turns((improver.dives(), PORTFOLIO.dive_share/6), (improving, 1))
 
     def _lead(self, rng: np.random.Generator) -> Work:
         instance, incumbent = self._instance, self._incumbent
@@ -79,19 +84,29 @@ class Portfolio:
         if solution := improver.repair.solution:
             generator.suggest(solution)
         tree = Tree(generator, rng)
-        proof, root_seconds = self._prove(tree, generator, improver.repair.duals), 0.0
-        for _ in proof:
-            yield
-            if tree.is_at_root:
-                root_seconds = improver.timer.seconds
-            is_slow = root_seconds >= PORTFOLIO.slow_root_seconds
-            if tree.is_at_root:
-                must_share = is_slow and (self._is_alone or links > PORTFOLIO.too_many_links)
+        proof = self._prove(tree, generator, improver.repair.duals)
+        shares, root_seconds = [(proof, 1.0)], 0.0
+        while not incumbent.lead:
+            for _ in in_turns(*shares):
+                yield
+                if tree.is_at_root:
+                    root_seconds = improver.timer.seconds
+                is_slow = root_seconds >= PORTFOLIO.slow_root_seconds
+                if incumbent.lead:
+                    break
+                if len(shares) == 1 and (is_slow or not tree.is_at_root) and (self._is_alone or links > PORTFOLIO.too_many_links):
+                    shares.append((improving, 1))
+                    break
             else:
-                must_share = self._is_alone or root_seconds >= PORTFOLIO.very_slow_root_seconds
-            if must_share:
-                yield from in_turns((proof, 1), (improving, 1))
                 return
+        dives = improver.dives()
+        while improver.dives_made < PORTFOLIO.first_dives:
+            yield next(dives)
+        is_sharing = self._is_alone or root_seconds >= PORTFOLIO.very_slow_root_seconds
+        if is_sharing:
+            yield from in_turns((proof, 1), (dives, PORTFOLIO.lone_dive_share), (improving, 1))
+        else:
+            yield from in_turns((proof, 1), (dives, PORTFOLIO.lead_dive_share))
 
     def _prepare(self, improver: Improver, improving: Work) -> Work:
         """A first roster and first duals, and both for longer where the master is large."""
@@ -152,6 +167,7 @@ class Portfolio:
                 return
             if tree.is_at_root and generator.is_exact:
                 self._share_duals(generator)
+            self._incumbent.lead = tree.lead
             run.raise_bound(generator.proven(bound))
             run.stats.update(nodes=tree.nodes, fails=tree.fails)
             yield

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from cfgdsl.arrays import Bools, Floats, Longs
+from cfgdsl.arrays import Bools, Floats, Ints
 from cfgdsl.backends import work
 from cfgdsl.backends.pricing.goal import StoppedError
 from cfgdsl.backends.pricing.lp.basis import AT_LOW, BASIC, CELL, ENTRY, Basis, Matrix, Scratch
@@ -29,6 +29,7 @@ class Optimum(NamedTuple):
     levels: Floats
     reduced_costs: Floats
     duals: Floats
+    sides: Ints  # of the rows, and then of the columns
 
 
 class LinearProgram:
@@ -113,6 +114,11 @@ class LinearProgram:
         low, high = np.hstack([rows * self._scales, columns])
         self._matrix = self._matrix._replace(low=low, high=high)
 
+    def set_sides(self, sides: Ints, duals: Floats) -> None:
+        """Go on from this basis, which need not be a whole one."""
+        self._basis, self._is_stale = _blank_basis(sides, duals), True
+        self._matrix = self._matrix._replace()  # so that HiGHS, if it is in use, loads it afresh
+
     def probe(self, pivots: int) -> float:
         """The value after a few steps of the dual simplex method, which are then undone."""
         before = self._basis, self._is_stale
@@ -131,9 +137,8 @@ class LinearProgram:
             if outcome == OPTIMAL:
                 basis, rows = self._basis, self._rows
                 value, duals = float(self._matrix.cost @ basis.levels), basis.duals * self._scales
-                return Optimum(
-                    value, basis.levels[rows:].copy(), basis.reduced[rows:].copy(), duals
-                )
+                levels, reduced = basis.levels[rows:].copy(), basis.reduced[rows:].copy()
+                return Optimum(value, levels, reduced, duals, basis.side.copy())
             if outcome == STUCK and self._sparse:
                 raise UnsolvedError
             if outcome == STUCK or made > _PIVOTS_PER_VARIABLE * len(self._matrix.cost):
@@ -166,7 +171,7 @@ class LinearProgram:
         return outcome
 
 
-def _blank_basis(side: Longs, duals: Floats) -> Basis:
+def _blank_basis(side: Ints, duals: Floats) -> Basis:
     """One that has yet to be inverted."""
     places = np.zeros((2, len(duals)), np.int32)
     return Basis(np.empty((0, 0)), places[0], places[1], duals, side, *np.zeros((2, len(side))))

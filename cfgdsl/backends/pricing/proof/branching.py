@@ -1,5 +1,6 @@
 """Choosing a candidate: by what it has gained before, and by trying it while that is not known."""
 
+from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
@@ -21,6 +22,7 @@ class Brancher:
         self._history: dict[Kind, Floats] = {}
         self._totals: dict[Kind, Floats] = {}
         self._rests = self._rested = 0
+        self._cloud: deque[tuple[float, dict[Kind, Floats]]] = deque(maxlen=TREE.cloud)
 
     @property
     def is_gaining(self) -> bool:
@@ -40,7 +42,23 @@ class Brancher:
         self._record(candidate.kind, candidate.number)[int(is_up), :, candidate.number] += rate, 1
         self._totals[candidate.kind][int(is_up), :, 0] += rate, 1
 
-    def _estimate(self, family: Family) -> Floats:
+    def see(self, flows: Flows, value: float) -> None:
+        self._cloud.append((value, self.candidates.quantities(flows)))
+
+    def _stiffness(self, family: Family, value: float) -> Floats:
+        """For each direction, how little the quantities moved in recent optima of about this value.
+
+        Where one has been whole at no cost, a branch on it gains nothing (cloud branching).
+        """
+        if family.kind == "tied" or not self._cloud:
+            return np.ones((2, 1))
+        values, quantities = zip(*self._cloud, strict=True)
+        moves = np.array([each[family.kind][family.numbers] for each in quantities]) - family.values
+        shares = np.stack([-moves / (family.values % 1), moves / (-family.values % 1)]).clip(0, 1)
+        apart = np.abs(np.array(values) - value) / (TREE.cloud_reach * self._generator.instance.step)
+        return np.asarray(1 - (shares / (1 + apart[:, None])).max(axis=1))
+
+    def _estimate(self, family: Family, value: float) -> Floats:
         """A line of expected scores, and a line of how often each candidate has been tried."""
         record = self._record(family.kind, int(family.numbers[-1]))[:, :, family.numbers]
         totals = self._totals[family.kind]
@@ -48,6 +66,7 @@ class Brancher:
         usual = usual * self.candidates.importance(family)
         rates = (record[:, 0] + TREE.prior_tries * usual) / (tries + TREE.prior_tries)
         distances = np.stack([family.values % 1, -family.values % 1])
+        distances *= self._stiffness(family, value) ** TREE.power + TREE.floor
         return np.stack(
             [np.maximum(rates * distances, TREE.least_gain).prod(axis=0), tries.min(axis=0)]
         )
@@ -57,8 +76,9 @@ class Brancher:
         families = self.candidates.families(flows)
         if not families:
             return None
-        scores, tries = np.hstack([self._estimate(family) for family in families])
+        scores, tries = np.hstack([self._estimate(family, value) for family in families])
         work.spend(work.CALL * (20 + len(scores) / 20))
+        self.see(flows, value)
         scores *= self._rng.uniform(0.9, 1.0, len(scores))
         listed = [
             Candidate(kind, number, level)

@@ -15,6 +15,8 @@ from cfgdsl.backends.pricing.relaxation.decisions import (
 )
 from cfgdsl.backends.pricing.relaxation.flows import Flows
 from cfgdsl.backends.pricing.relaxation.master import Master
+from cfgdsl.backends.pricing.parameters import TREE
+from cfgdsl.backends.pricing.words.graph import RowGraph
 
 # How many rows use an item; an integer, or one that is tied; the total of the integers with one
 # cost, such as all the shortfalls in cover;
@@ -43,15 +45,17 @@ class Candidates:
         self._aggregates: dict[tuple[Kind, int], Aggregate] = {}
         self._cost_class = np.unique(master.integers.costs, return_inverse=True)[1]
         self._is_literal = np.zeros(self._first_item[-1], dtype=np.bool_)
-        self._item_costs = np.zeros(len(self._is_literal))
+        self._unit = master.instance.scale.unit
+        self._importance = np.ones(len(self._is_literal))
         indicators = []
         for block, first in zip(self._blocks, self._first_item, strict=False):
-            self._is_literal[first : first + block.graph.literals] = True
-            self._item_costs[first : first + block.graph.literals] = np.abs(block.costs)
+            literals = slice(first, first + block.graph.literals)
+            self._is_literal[literals] = True
+            self._importance[literals] = np.sqrt(np.maximum(np.abs(block.costs) / self._unit, 1.0))
+            self._importance[first + _twins(block.graph)] *= TREE.twin_importance
             indicators.append(first + 1 + block.width * np.arange(block.length, block.slots))
         self._indicator_items = np.concatenate(indicators)
         self._indicator_class = np.concatenate([np.arange(len(each)) for each in indicators])
-        self._unit = master.instance.scale.unit
         self._spread_prices = master.integer_links.dearest_partners(master.integers.costs)
 
     def importance(self, family: Family) -> Floats:
@@ -60,7 +64,7 @@ class Candidates:
             return 1 + (self._spread_prices[family.numbers] / self._unit) ** 0.5
         if family.kind != "item":
             return np.full(len(family.numbers), 1.0 if family.kind == "integer" else 10.0)
-        return np.sqrt(np.maximum(self._item_costs[family.numbers] / self._unit, 1.0))
+        return self._importance[family.numbers]
 
     def families(self, flows: Flows) -> list[Family]:
         """Tied integers come first, since their bounds limit every row.
@@ -70,14 +74,18 @@ class Candidates:
         tied, levels = flows.unsettled()
         if len(tied):
             return [Family("tied", tied, levels)]
+        quantities = self.quantities(flows)
+        literals: dict[Kind, Floats] = {"item": flows.items * self._is_literal}
+        return _fractional(flows, quantities | literals) or _fractional(flows, quantities)
+
+    def quantities(self, flows: Flows) -> dict[Kind, Floats]:
         indicators = flows.items[self._indicator_items]
-        return _fractional(
-            flows,
-            ("item", flows.items * self._is_literal),
-            ("integer", flows.integers),
-            ("total", np.bincount(self._cost_class, flows.integers).astype(np.float64)),
-            ("indicator", np.bincount(self._indicator_class, indicators).astype(np.float64)),
-        ) or _fractional(flows, ("item", flows.items))
+        return {
+            "item": flows.items,
+            "integer": flows.integers,
+            "total": np.bincount(self._cost_class, flows.integers).astype(np.float64),
+            "indicator": np.bincount(self._indicator_class, indicators).astype(np.float64),
+        }
 
     def branches(self, candidate: Candidate) -> tuple[Decision, Decision]:
         """Round the quantity down, and round it up."""
@@ -102,9 +110,19 @@ class Candidates:
         return fewer, BoundAggregate(aggregate, *up)
 
 
-def _fractional(flows: Flows, *quantities: tuple[Kind, Floats]) -> list[Family]:
+def _twins(graph: RowGraph) -> Longs:
+    """The literals that the graph reads only as one of a choice, such as the roles of a shift."""
+    left, right = (side[side < graph.literals] for side in (graph.left, graph.right))
+    uses = np.bincount(np.append(left, right), minlength=graph.literals)
+    choices = np.flatnonzero((graph.left < graph.literals) & (graph.right == graph.literals))
+    choices = choices[uses[graph.left[choices]] == 1]
+    _, chooser, sizes = np.unique(graph.head[choices], return_inverse=True, return_counts=True)
+    return graph.left[choices[sizes[chooser] > 1]].astype(np.int64)
+
+
+def _fractional(flows: Flows, quantities: dict[Kind, Floats]) -> list[Family]:
     families = []
-    for kind, values in quantities:
+    for kind, values in quantities.items():
         if len(numbers := np.flatnonzero(flows.is_fractional(values))):
             families.append(Family(kind, numbers, values[numbers]))
     return families

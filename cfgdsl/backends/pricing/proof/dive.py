@@ -8,48 +8,79 @@ from typing import NamedTuple
 import numpy as np
 
 from cfgdsl.arrays import Floats, Longs
-from cfgdsl.backends.pricing.parameters import TREE
+from cfgdsl.backends.pricing.goal import Goal
+from cfgdsl.backends.pricing.instance import Instance
 from cfgdsl.backends.pricing.relaxation.columns import Columns
+from cfgdsl.backends.pricing.parameters import TREE
 from cfgdsl.backends.pricing.relaxation.decisions import BoundInteger, Decision, Take
 from cfgdsl.backends.pricing.relaxation.flows import Flows
-from cfgdsl.backends.pricing.relaxation.generation import Generator
+from cfgdsl.backends.pricing.relaxation.generation import Generator, Graphs
+from cfgdsl.backends.pricing.relaxation.master import Snapshot
 from cfgdsl.backends.work import Work
 
 
 class Start(NamedTuple):
     decisions: Sequence[Decision] = ()
     bound: float = -math.inf
-    columns: Columns | None = None  # good ones under these decisions
+    snapshot: Snapshot | None = None
+    columns: Columns | None = None  # those that its master held
     aim: float = math.inf  # give up where the bound reaches this, even if the cutoff is higher
     undos: int = 2
+
+
+class Lead(NamedTuple):
+    """Where the tree stands, for those who dive from there."""
+
+    graphs: Graphs
+    node: Start
+    root: Start | None  # aiming for its very bound, for as long as that may be the optimum
+
+
+class Diver:
+    """Dives from the tree's leads, with a master of its own."""
+
+    def __init__(self, instance: Instance, goal: Goal, rng: np.random.Generator) -> None:
+        self._generator, self._rng = Generator(instance, goal), rng
+        self.dives = 0
+
+    def follow(self, lead: Lead) -> Work:
+        self._generator.use(lead.graphs)
+        is_rooted = not self.dives or self._rng.random() < TREE.dives_from_root
+        start = lead.root if lead.root and is_rooted else lead.node
+        yield from dive(self._generator, self._rng, start)
+        self.dives += 1
 
 
 def dive(generator: Generator, rng: np.random.Generator, start: Start) -> Work:
     """Go down to one whole solution that beats the cutoff, or give up after some failures.
 
     The choice to blame for a failure is seldom the last. So once its alternatives have failed
-    too, a random part of all the choices is undone.
+    too, a random part of all the choices is undone. Before that, a dive that has missed its aim
+    goes on without it, since a near miss is a good roster.
     """
-    if start.columns:
-        generator.master.add_columns(start.columns)
     made: list[Decision] = []
     choices: list[list[Decision]] = [[]]
-    known, undos = start.bound, start.undos
+    known, snapshot, undos, deepest = start.bound, start.snapshot, start.undos, 0
     while choices or (undos and made):
         yield
         if not choices:
+            if start.aim < generator.cutoff and len(made) > deepest:
+                deepest, so_far = len(made), [*start.decisions, *made]
+                yield from dive(generator, rng, Start(so_far, known, snapshot, undos=0))
             kept = rng.random(len(made)) < rng.uniform(0.4, 0.8)
             made, choices = list(compress(made, kept)), [[]]
-            known, undos = start.bound, undos - 1
+            known, snapshot, undos = start.bound, start.snapshot, undos - 1
+        if start.columns and snapshot is start.snapshot:
+            generator.master.add_columns(start.columns)
         trial = made + choices.pop(0)
-        bound, optimum = generator.relax([*start.decisions, *trial], known, start.aim)
+        bound, optimum = generator.relax([*start.decisions, *trial], known, start.aim, snapshot)
         cutoff = min(generator.cutoff, start.aim)
         if optimum and generator.instance.round_up(optimum.value) < cutoff:
             flows = Flows(generator.master, optimum)
             if solution := flows.solution():
                 generator.goal.offer(solution)
                 return
-            made, choices, known = trial, _choices(flows, rng), bound
+            made, choices, known, snapshot = trial, _choices(flows, rng), bound, flows.snapshot
 
 
 def _choices(flows: Flows, rng: np.random.Generator) -> list[list[Decision]]:

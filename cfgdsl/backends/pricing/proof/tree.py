@@ -9,16 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfgdsl.backends import work
 from cfgdsl.backends.pricing.lp.program import UnsolvedError
 from cfgdsl.backends.pricing.parameters import TREE
 from cfgdsl.backends.pricing.proof.branching import Brancher
 from cfgdsl.backends.pricing.proof.candidates import Candidate
-from cfgdsl.backends.pricing.proof.dive import Start, dive
-from cfgdsl.backends.pricing.relaxation.columns import Columns
+from cfgdsl.backends.pricing.proof.dive import Lead, Start
 from cfgdsl.backends.pricing.relaxation.decisions import BoundInteger, Decision
 from cfgdsl.backends.pricing.relaxation.flows import Flows
 from cfgdsl.backends.pricing.relaxation.generation import Generator, Relaxed
+from cfgdsl.backends.pricing.relaxation.master import Snapshot
 from cfgdsl.backends.pricing.words.limited import MOST_EFFORT
 
 
@@ -29,7 +28,8 @@ class Node(NamedTuple):
     candidate: Candidate | None = None
     is_up: bool = False
     effort: int = 0
-    columns: Columns | None = None  # those that its parent used, which clean-up may have dropped
+    depth: int = 0
+    snapshot: Snapshot | None = None  # of its parent
 
     @property
     def is_tied(self) -> bool:
@@ -40,7 +40,7 @@ class Node(NamedTuple):
 class Tree:
     def __init__(self, generator: Generator, rng: np.random.Generator) -> None:
         self._generator, self._rng = generator, rng
-        self._timer, self._dive_seconds = work.Timer(), 0.0
+        self.lead: Lead | None = None
         self._brancher = Brancher(generator, rng)
         self._open: list[tuple[float, int, Node]] = []
         self._newest_first = itertools.count(0, -1)
@@ -64,10 +64,10 @@ class Tree:
                 node, is_split = yield from self._guess(node, rest)
                 if node is None or is_split:
                     continue
-            if node.columns:
-                generator.master.add_columns(node.columns)
             generator.bursts_first |= node.is_tied
-            for relaxed in generator.rounds_of(node.decisions, node.bound, node.effort):
+            for relaxed in generator.rounds_of(
+                node.decisions, node.bound, node.effort, node.snapshot
+            ):
                 yield min(relaxed.bound, rest)
             if not node.decisions:
                 generator.mark_root()
@@ -77,12 +77,9 @@ class Tree:
             if node and self._can_wait(node):
                 heapq.heappush(self._open, (node.bound, next(self._newest_first), node))
                 node = None
-            if node and not node.is_tied and self._is_time_to_dive():
-                timer = work.Timer()
-                generator.narrow()
-                for _ in dive(generator, self._rng, self._dive_start(node, rest)):
-                    yield min(relaxed.bound, rest)
-                self._dive_seconds += timer.seconds
+            if node and not node.is_tied:
+                self._mark_lead(node, rest)
+                yield min(relaxed.bound, rest)
         yield math.inf
 
     def _can_wait(self, node: Node) -> bool:
@@ -93,19 +90,12 @@ class Tree:
         round_up = self._generator.instance.round_up
         return other.is_tied and not node.is_tied and round_up(bound) < round_up(node.bound)
 
-    def _is_time_to_dive(self) -> bool:
-        """Dives take most of the time while branching gains nothing, and little while it does."""
-        seconds = self._timer.seconds
-        share = 0.2 * (seconds - 1) if self._brancher.is_gaining else 0.75 * seconds
-        is_first = not self._dive_seconds and seconds > TREE.first_dive_seconds
-        return is_first or self._dive_seconds < share
-
-    def _dive_start(self, node: Node, rest: float) -> Start:
-        """Mostly the root, aiming for its very bound, for as long as that may be the optimum."""
-        root, least = self._root_start, self._generator.instance.round_up(min(node.bound, rest))
-        if root and least < root.aim and self._rng.random() < TREE.dives_from_root:
-            return root
-        return Start(node.decisions, node.bound, node.columns)
+    def _mark_lead(self, node: Node, rest: float) -> None:
+        generator, root = self._generator, self._root_start
+        if root and generator.instance.round_up(min(node.bound, rest)) >= root.aim:
+            root = None
+        here = Start(node.decisions, node.bound, node.snapshot, generator.master.words)
+        self.lead = Lead(generator.graphs, here, root)
 
     def _branch(self, node: Node, relaxed: Relaxed) -> Node | None:
         """The child to go on with; None if the node is closed."""
@@ -130,7 +120,8 @@ class Tree:
             self._root_start = Start(
                 [*node.decisions, *generator.reduced_cost_fixing(aim)],
                 bound,
-                flows.columns,
+                flows.snapshot,
+                generator.master.words,
                 aim,
                 undos=6,
             )
@@ -142,7 +133,7 @@ class Tree:
         is_tied = candidate.kind == "tied"
         goes_up = flows.prefers_up(candidate.number) if is_tied else candidate.value % 1 >= 0.4
         return self._split(
-            Node(bound, decisions, optimum.value, columns=flows.columns), candidate, goes_up
+            Node(bound, decisions, optimum.value, depth=node.depth + 1, snapshot=flows.snapshot), candidate, goes_up
         )
 
     def _split(self, parent: Node, candidate: Candidate, goes_up: bool) -> Node:
@@ -183,5 +174,5 @@ class Tree:
             return node, False
         self.is_at_root, at = False, distances.argmax()
         candidate = Candidate("tied", int(fresh[at]), float(levels[at]))
-        parent = Node(node.bound, node.decisions, node.bound, columns=node.columns)
+        parent = Node(node.bound, node.decisions, node.bound, snapshot=node.snapshot)
         return self._split(parent, candidate, ties.outward[fresh[at]] > 0), True

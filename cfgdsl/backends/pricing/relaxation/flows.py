@@ -15,6 +15,7 @@ class Flows:
         self.tolerance = master.tolerance
         self._master, self._blocks = master, master.instance.blocks
         self.columns, self.levels = master.used(optimum)
+        self.snapshot = master.snapshot(optimum)
         self.integers = optimum.levels[: len(master.integers.low)]
         self._taken = master.taken, master.times_taken
         lines, count = self.columns.items, master.items.spare

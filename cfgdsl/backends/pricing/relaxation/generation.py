@@ -17,7 +17,7 @@ from cfgdsl.backends.pricing.parameters import CORES, FRANK_WOLFE, MASTER, TREE
 from cfgdsl.backends.pricing.relaxation.columns import Columns
 from cfgdsl.backends.pricing.relaxation.decisions import Ban, BoundInteger, Decision
 from cfgdsl.backends.pricing.relaxation.frank_wolfe import FrankWolfe
-from cfgdsl.backends.pricing.relaxation.master import Master
+from cfgdsl.backends.pricing.relaxation.master import Master, Snapshot
 from cfgdsl.backends.pricing.relaxation.pricer import Pricer
 from cfgdsl.backends.pricing.words.limited import MOST_EFFORT
 
@@ -50,13 +50,20 @@ class Root(NamedTuple):
     least: Floats  # by block
 
 
+class Graphs(NamedTuple):
+    """What a Generator prices on: the instance less the arcs that cannot help, and its cores."""
+
+    whole: Instance
+    core: Instance | None
+
+
 class Generator:
     """Solves the linear relaxation of an instance, under any decisions."""
 
     def __init__(self, instance: Instance, goal: Goal) -> None:
         self.instance, self.goal = instance, goal
         self.master = Master(instance)
-        self._whole = self._active = Pricer(instance, self.master.items, goal)
+        self._whole = self._active = self._pricer(instance)
         self._core: Pricer | None = None
         self._effort = 0  # the least that has been seen to be needed
         longest = max(block.slots for block in instance.blocks)
@@ -65,6 +72,7 @@ class Generator:
         self._best: _Round | None = None
         self._decisions: Sequence[Decision] | None = None
         self._is_mixing = self.bursts_first = False
+        self._guess: Floats | None = None  # the duals that the next rounds begin with
         self.root: Root | None = None
         self._room = math.inf  # above the root's bound, for which the graphs were last cut
         self._decide(())
@@ -77,10 +85,24 @@ class Generator:
     def is_exact(self) -> bool:
         return self._active is self._whole
 
+    @property
+    def graphs(self) -> Graphs:
+        return Graphs(self._whole.instance, self._core.instance if self._core else None)
+
+    def use(self, graphs: Graphs) -> None:
+        """Price on these from now on."""
+        if graphs != self.graphs:
+            held = {each.instance: each for each in (self._whole, self._core) if each}
+            whole, core = graphs
+            self._whole = self._active = held.get(whole) or self._pricer(whole)
+            self._core, self._decisions = core and (held.get(core) or self._pricer(core)), None
+
+    def _pricer(self, instance: Instance) -> Pricer:
+        return Pricer(instance, self.master.items, self.goal)
+
     def focus(self, duals: Floats) -> None:
         """From now on, price heavy blocks on the cores of these duals for as long as that pays."""
-        small = Cores(self.instance, duals, self.goal.is_over).small()
-        self._core = Pricer(small, self.master.items, self.goal)
+        self._core = self._pricer(Cores(self.instance, duals, self.goal.is_over).small())
         self._decisions = None
 
     def mark_root(self) -> None:
@@ -96,7 +118,7 @@ class Generator:
         room = self.instance.last_below(self.goal.cutoff) - self.root.bound
         if room < CORES.cut_again * self._room:
             cores = Cores(self._whole.instance, self.root.duals, self.goal.is_over)
-            self._whole = Pricer(cores.exact(self.root.least + room), self.master.items, self.goal)
+            self._whole = self._pricer(cores.exact(self.root.least + room))
             self._active, self._room, self._decisions = self._whole, room, None
             if self._core and self._whole.arcs < CORES.worth_a_core * self._core.arcs:
                 self._core = None
@@ -123,10 +145,14 @@ class Generator:
         best = self._best
         return (best.paid[: self.master.first_block_row], best.bound) if best else None
 
-    def _decide(self, decisions: Sequence[Decision]) -> None:
+    def _decide(self, decisions: Sequence[Decision], start: Snapshot | None = None) -> None:
         if decisions is not self._decisions:
             self._decisions, self._best, self._is_mixing = decisions, None, False
-            self.master.decide(decisions)
+            if start:
+                self._guess = self.master.resume(start, decisions)
+            else:
+                self._guess = None
+                self.master.decide(decisions)
             for pricer in filter(None, (self._whole, self._core)):
                 pricer.allow(self.master.allowed, self.master.tied_sides)
 
@@ -228,8 +254,15 @@ class Generator:
             raise StoppedError
         return math.inf if self.master.is_refuted else self.master.probe(TREE.strong_pivots)
 
-    def relax(self, decisions: Sequence[Decision], bound: float, aim: float = math.inf) -> Relaxed:
+    def relax(
+        self,
+        decisions: Sequence[Decision],
+        bound: float,
+        aim: float = math.inf,
+        start: Snapshot | None = None,
+    ) -> Relaxed:
         """For a dive. With cores, the result proves nothing."""
+        self._decide(decisions, start)
         *_, last = self.rough_rounds(decisions, bound, aim)
         return last
 
@@ -248,13 +281,13 @@ class Generator:
         return self._rounds(bound, 0, aim, is_proof=False)
 
     def rounds_of(
-        self, decisions: Sequence[Decision], bound: float, effort: int
+        self, decisions: Sequence[Decision], bound: float, effort: int, start: Snapshot | None
     ) -> Iterator[Relaxed]:
         """Generate columns until the `bound` already known can rise no further.
 
         Only the last result may have an optimum; those before it report the bound so far.
         """
-        self._decide(decisions)
+        self._decide(decisions, start)
         if self._core:
             for _ in self.rough_rounds(decisions, bound):
                 yield Relaxed(bound, None)
@@ -266,18 +299,30 @@ class Generator:
         if master.is_refuted or round_up(bound) >= min(self.cutoff, aim):
             yield Relaxed(math.inf if master.is_refuted else bound, None)
             return
+        if self._guess is not None:
+            found, self._guess = self._price(self._guess, 0), None
+            bound = max(bound, found.bound)
+            if round_up(bound) >= min(self.cutoff, aim):
+                yield Relaxed(bound, None)
+                return
+            master.add_columns(found.columns)
         # Frank-Wolfe has a burst whenever the master has cost as much as the last one did.
-        timer, due = work.Timer(), 0.0 if self.bursts_first else self._burst_seconds
+        timer, due = (
+            work.Timer(),
+            0.0 if self.bursts_first else FRANK_WOLFE.patience * self._burst_seconds,
+        )
         due = math.inf if is_proof and self._core else due
         while True:
             if timer.seconds >= due and master.open_sizes.any() and master.first_block_row:
                 burst, self.bursts_first = work.Timer(), False
-                for found_bound in self._burst(max(due, self._burst_seconds)):
+                for found_bound in self._burst(
+                    max(due / FRANK_WOLFE.patience, self._burst_seconds)
+                ):
                     bound = max(bound, found_bound)
                     yield Relaxed(bound, None)
                     if round_up(bound) >= min(self.cutoff, aim):
                         return
-                timer, due = work.Timer(), 2 * max(due, burst.seconds)
+                timer, due = work.Timer(), 2 * max(due, FRANK_WOLFE.patience * burst.seconds)
             optimum = master.solve(self.goal.is_over)
             artificial, cutoff = master.artificial_share(optimum), min(self.cutoff, aim)
             if not artificial and round_up(optimum.value) <= round_up(bound) < cutoff:

@@ -6,13 +6,15 @@ on. Every row has artificial columns at a high cost, so that the program always 
 
 from collections.abc import Callable, Sequence
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
-from cfgdsl.arrays import Bools, Floats, Longs
+from cfgdsl.arrays import Bools, Floats, Ints, Longs
 from cfgdsl.backends import work
 from cfgdsl.backends.pricing.instance import Instance
 from cfgdsl.backends.pricing.linking import filtered, priced, with_link
+from cfgdsl.backends.pricing.lp.basis import AT_LOW, BASIC
 from cfgdsl.backends.pricing.lp.program import LinearProgram, Optimum
 from cfgdsl.backends.pricing.parameters import MASTER
 from cfgdsl.backends.pricing.relaxation.columns import Columns, entries_of, joined, sums_over
@@ -32,6 +34,17 @@ from cfgdsl.backends.rows import Entries
 
 _WORD, _INTEGER, _ARTIFICIAL, _SECANT = range(4)
 _TOLERANCE = 1e-6
+
+
+class Snapshot(NamedTuple):
+    """An optimal basis, in terms that outlast the master's rows and columns."""
+
+    words: Columns  # the basic ones
+    keys: Floats  # of the columns that are not at their lower bounds, in rising order
+    sides: Ints  # of those columns
+    row_sides: Ints
+    duals: Floats
+    aggregates: Sequence[Aggregate]
 
 
 class Master:
@@ -61,10 +74,11 @@ class Master:
         self._lp = LinearProgram(units)
         self._last: Optimum | None = None
         self.words = self.items.blank_columns(np.empty(0, np.int32))
-        self._keys = np.empty(0)  # by which a word is known: a sum of random numbers
+        self._held: Snapshot | None = None  # if the program still stands at its basis
         self._random = np.random.default_rng(0).random(self.items.spare + 1)
         # One entry for each column of the program:
         self._kind = np.empty(0, dtype=np.int64)
+        self._keys = np.empty(0)  # for a word, a sum of random numbers; for the rest, negative
         self._row_of = np.empty(0, dtype=np.int64)  # for artificial columns
         self._usable = np.empty(0, dtype=np.bool_)
 
@@ -164,10 +178,39 @@ class Master:
             self._lp.set_costs(self._kind == _SECANT, self.secants.costs)
             self._lp.set_highs(self._kind == _SECANT, self.secants.widths)
             found = self._lp.solve(is_over)
-        self._last = found
+        self._last, self._held = found, None
         duals = found.duals[: self.first_block_row]
         value = found.value - float(duals @ np.where(duals > 0, self._shifts[0], self._shifts[1]))
         return found._replace(value=value + self.instance.constant + self.taken_cost)
+
+    def snapshot(self, optimum: Optimum) -> Snapshot:
+        """Of the latest optimum."""
+        row_sides, sides = np.split(optimum.sides, [len(optimum.duals)])
+        raised = np.flatnonzero(sides != AT_LOW)
+        raised = raised[np.argsort(self._keys[raised])]
+        words = self.words.chosen(sides[self._kind == _WORD] == BASIC)
+        parts = self._keys[raised], sides[raised], row_sides, optimum.duals, [*self.aggregates]
+        self._held = Snapshot(words, *parts)
+        return self._held
+
+    def resume(self, snapshot: Snapshot, decisions: Sequence[Decision]) -> Floats:
+        """Take the decisions, and go on from the snapshot. Gives its duals, for the rows in force."""
+        if snapshot is not self._held:
+            self.add_columns(snapshot.words)
+        self.decide(decisions)
+        first = self.first_aggregate_row
+        row_of = {each: row for row, each in enumerate(snapshot.aggregates, first)}
+        rows = [*range(first), *(row_of.get(each, -1) for each in self.aggregates)]
+        duals = np.append(snapshot.duals, 0.0)[rows]
+        if snapshot is not self._held:
+            at = np.searchsorted(snapshot.keys, self._keys)
+            at[np.append(snapshot.keys, 0.0)[at] != self._keys] = -1
+            sides = (
+                np.append(snapshot.row_sides, BASIC)[rows],
+                np.append(snapshot.sides, AT_LOW)[at],
+            )
+            self._lp.set_sides(np.concatenate(sides, dtype=np.int32), duals)
+        return duals
 
     def probe(self, pivots: int) -> float:
         return self._lp.probe(pivots) + self.instance.constant + self.taken_cost
@@ -204,7 +247,7 @@ class Master:
             self._drop_surplus()
         columns = columns.chosen(np.array([*new.values()]))
         self._add(columns.cost, self._entries(columns), _WORD)
-        self.words, self._keys = joined([self.words, columns]), np.append(self._keys, [*new])
+        self.words, self._keys[-len(new) :] = joined([self.words, columns]), [*new]
         return len(new)
 
     def _entries(self, columns: Columns) -> Entries:
@@ -215,6 +258,7 @@ class Master:
     def _add(self, costs: Floats, entries: Entries, kind: int, row: Longs | int = -1) -> None:
         count = len(costs)
         self._lp.add_columns(costs, entries)
+        self._keys = np.append(self._keys, self._keys.min(initial=0) - 1 - np.arange(count))
         self._kind = np.concatenate([self._kind, np.full(count, kind)])
         self._row_of = np.concatenate([self._row_of, np.full(count, row)])
         self._usable = np.concatenate([self._usable, np.full(count, True)])
@@ -254,21 +298,20 @@ class Master:
         """Once there are many columns, drop the half that promise least."""
         last = self._last
         room = MASTER.spare_columns + MASTER.columns_per_row * self.first_aggregate_row
-        if last is None or len(self._keys) <= room:
+        if last is None or len(self.words.cost) <= room:
             return
         known = len(last.levels)
         distance = np.abs(last.reduced_costs) * np.where(self._usable[:known], 1.0, 1e6)
         # A column at reduced cost 0 may be in the basis, whose inverse would then be lost.
         idle = np.flatnonzero((self._kind[:known] == _WORD) & (distance > 0) & (last.levels <= 0))
         surplus = np.zeros(len(self._kind), dtype=np.bool_)
-        surplus[idle[np.argsort(-distance[idle])[: len(self._keys) - room // 2]]] = True
+        surplus[idle[np.argsort(-distance[idle])[: len(self.words.cost) - room // 2]]] = True
         self._drop(np.zeros(self.row_bounds.shape[1], dtype=np.bool_), surplus)
 
     def _drop(self, rows: Bools, columns: Bools) -> None:
         self._lp.delete(rows, columns)
         self._last, kept = None, ~columns
-        kept_words = kept[self._kind == _WORD]
-        self.words, self._keys = self.words.chosen(kept_words), self._keys[kept_words]
+        self.words, self._keys = self.words.chosen(kept[self._kind == _WORD]), self._keys[kept]
         self._kind, self._usable = self._kind[kept], self._usable[kept]
         row_of = np.where(rows, -1, np.cumsum(~rows) - 1).astype(np.int32)
         self._row_of = np.append(row_of, -1)[self._row_of[kept]]
