@@ -67,15 +67,9 @@ def solve(
     """cfgdsl, as a user calls it, in the shape of a peer."""
     import cfgdsl
 
-    found_at: list[float] = []
-    result = cfgdsl.load(path, **settings).solve(
-        time_limit=time_limit,
-        threads=threads,
-        seed=seed,
-        on_solution=lambda better: found_at.append(better.seconds),
-    )
+    result = cfgdsl.load(path, **settings).solve(time_limit=time_limit, threads=threads, seed=seed)
     fields = ("status", "objective", "bound", "seconds", "roster")
-    first_seconds = min(found_at, default=None)
+    first_seconds = result.stats.get("first_seconds")
     return {field: getattr(result, field) for field in fields} | {"first_seconds": first_seconds}
 
 

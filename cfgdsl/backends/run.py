@@ -99,7 +99,12 @@ class Run:
         return math.inf if limit is None else limit - self.reserve - self.seconds
 
     @property
+    def is_cut_short(self) -> bool:
+        """By the clock or the user, so that the run need not repeat."""
+        return self._stopped or self.seconds_left <= 0
+
+    @property
     def finished(self) -> bool:
         allowed = self.options.gap * abs(self.cost)
         close_enough = self.values is not None and self.cost - self.bound <= allowed
-        return self._stopped or self.proved or close_enough or self.seconds_left <= 0
+        return self.proved or close_enough or self.is_cut_short

@@ -5,7 +5,7 @@ bear only on how time is shared.
 """
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 Work = Iterator[None]  # yields between its steps
 
@@ -48,4 +48,10 @@ def in_turns(*shares: tuple[Work, float]) -> Work:
             return
         spend(CALL)
         spent[turn] += timer.seconds / share
+        yield
+
+
+def until(work: Work, is_enough: Callable[[], object]) -> Work:
+    """Some steps of the work, which can go on later."""
+    while not is_enough() and next(work, False) is None:
         yield

@@ -16,7 +16,14 @@ from cfgdsl.backends.pricing.instance import Instance
 from cfgdsl.backends.pricing.linking import priced
 from cfgdsl.backends.pricing.parameters import CORES
 from cfgdsl.backends.pricing.words.block import Block, with_limits_built
-from cfgdsl.backends.pricing.words.graph import RowGraph, inside, keep, restrict, through
+from cfgdsl.backends.pricing.words.graph import (
+    RowGraph,
+    arcs_within,
+    inside,
+    keep,
+    restrict,
+    through,
+)
 from cfgdsl.backends.pricing.words.limited import (
     QUICK,
     cheapest_within,
@@ -128,6 +135,4 @@ def _kept(block: Block, kept: Bools, word: Ints | None) -> Block:
 
 def _arcs_of(graph: RowGraph, word: Ints) -> Bools:
     work.spend(2 * work.CALL + 4 * len(graph.head) * work.ARC)
-    prices = np.full(graph.literals, np.inf)
-    prices[word] = 0.0
-    return through(graph, inside(graph, prices)) < np.inf
+    return arcs_within(graph, np.isin(np.arange(graph.literals), word))

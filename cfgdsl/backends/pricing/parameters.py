@@ -42,7 +42,7 @@ class FrankWolfeParameters:
     rho_decay: float = 0.85
     rate: float = 0.7  # how far the multipliers move after a sweep
     dearest: float = 1000  # no dual passes this many times the largest cost
-    patience: float = 4
+    patience: float = 4  # a burst is due once the master has cost this many times the last one
     least_sweeps: int = 40  # in one burst before the master is solved again
     most_sweeps: int = 400
     pool: float = 2  # the words that a burst gives the master, for each of its rows
@@ -59,10 +59,9 @@ class TreeParameters:
     prior_tries: float = 0.2  # the weight of its kind's average in a pseudo-cost
     least_gain: float = 1e-3  # in steps of the objective
     twin_importance: float = 0.1  # of a literal whose flow can move to a twin at no cost
-    cloud: int = 16
-    cloud_reach: float = 0.5
-    power: float = 2
-    floor: float = 0.02
+    cloud: int = 16  # the recent optima that tell which quantities move at no cost,
+    cloud_reach: float = 0.5  # each counting half where its value is this many steps away
+    least_stiffness: float = 0.02  # what such a quantity keeps of its expected gain
     guessing_rows: int = 300  # a larger master is spared where Frank-Wolfe shows a tied integer
     guessing_margin: float = 0.1  # this far from whole,
     guessed_integers: int = 8  # if there are no more than this many of them
@@ -127,10 +126,11 @@ class PortfolioParameters:
     search_share_if_rewritten: float = 0.4  # or this, if some constraints were made linear,
     head_start_seconds: float = 0.4  # once branch-and-price has had this long,
     head_start_per_cell: float = 4e-4  # and this much more for each cell
-    dive_share: float = 6
-    lead_dive_share: float = 0.2
-    lone_dive_share: float = 0.5
-    first_dives: int = 1
+    dive_share: float = 0.2  # in the proving thread, to the tree's 1,
+    lone_dive_share: float = 0.5  # or this where it works alone,
+    lone_repair_share: float = 0.7  # and then this for the other ways to a roster
+    helper_dive_share: float = 1  # in another thread, to those ways' 1
+    day_share: float = 8  # of the days' own trees, to 1 for the rest of the proving thread
     first_neighbourhood: int = 400  # cells
     neighbourhood_memory: float = 0.9  # what is kept of a kind's record at each try
 

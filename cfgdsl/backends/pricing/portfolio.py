@@ -1,52 +1,49 @@
 """Who does what: one thread proves, and all of them look for better rosters."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from itertools import chain
 
 import numpy as np
 
 from cfgdsl.arrays import Floats
+from cfgdsl.backends.exchange import Exchange
 from cfgdsl.backends.pricing.cores import needs_cores
+from cfgdsl.backends.pricing.days.proof import DayByDay
+from cfgdsl.backends.pricing.days.splitting import windows_of
 from cfgdsl.backends.pricing.goal import StoppedError
 from cfgdsl.backends.pricing.heuristics.improver import Improver
-from cfgdsl.backends.pricing.incumbent import Incumbent
+from cfgdsl.backends.pricing.incumbent import Incumbent, News
 from cfgdsl.backends.pricing.instance import Instance
 from cfgdsl.backends.pricing.parameters import PORTFOLIO
 from cfgdsl.backends.pricing.proof.tree import Tree
 from cfgdsl.backends.pricing.relaxation.frank_wolfe import with_limits_as_links
 from cfgdsl.backends.pricing.relaxation.generation import Generator
+from cfgdsl.backends.rows import Decomposition
 from cfgdsl.backends.run import Run
-from cfgdsl.backends.work import Timer, Work, in_turns
+from cfgdsl.backends.work import Timer, Work, in_turns, until
 
 
 class Portfolio:
-    def __init__(self, instance: Instance, incumbent: Incumbent, run: Run) -> None:
-        self._instance, self._incumbent, self._run = instance, incumbent, run
-        self._is_alone = run.options.threads == 1
-        self._is_heavy = needs_cores(instance)
+    def __init__(self, instance: Instance, decomposition: Decomposition, run: Run) -> None:
+        self._instance, self._run = instance, run
+        arcs = sum(len(block.graph.head) for block in instance.blocks)
+        threads = min(run.options.threads, max(PORTFOLIO.arcs_in_all_threads // arcs, 2))
+        self._exchange: Exchange[News] = Exchange(threads, run)
+        self._incumbent, *self._helpers = (
+            Incumbent(instance, decomposition, run, self._exchange, each) for each in range(threads)
+        )
+        self._is_alone, self._is_heavy = threads == 1, needs_cores(instance)
 
     def solve(self, search: Work) -> None:
         self._run.raise_bound(self._instance.round_up(self._instance.floor))
-        options = self._run.options
-        arcs = sum(len(block.graph.head) for block in self._instance.blocks)
-        threads = min(options.threads, max(PORTFOLIO.arcs_in_all_threads // arcs, 2))
-        first, *others = np.random.default_rng(options.seed).spawn(threads)
-        with ThreadPoolExecutor(threads, "cfgdsl") as pool:
-            futures = [pool.submit(self._finish, self._help(*each)) for each in enumerate(others)]
-            self._finish(self._with_search(self._lead(first), search))
-            for future in futures:
-                future.result()
-
-    def _finish(self, work: Work) -> None:
-        """Do the work. When it ends, for any reason, so does that of the other threads."""
-        try:
-            with suppress(StoppedError):
-                for _ in work:
-                    if self._incumbent.is_over():
-                        break
-        finally:
-            self._incumbent.is_abandoned = True
+        first, *others = np.random.default_rng(self._run.options.seed).spawn(len(self._helpers) + 1)
+        works = [self._with_search(self._lead(first), search)]
+        works += [self._help(*each) for each in enumerate(others)]
+        self._exchange.work([*map(_stoppable, works, [self._incumbent, *self._helpers])])
+        if self._run.is_cut_short:
+            for helper in self._helpers:
+                self._incumbent.take(helper.best)
 
     def _with_search(self, lead: Work, search: Work) -> Work:
         """Search has a share of small and of rewritten problems, and while there is no roster."""
@@ -67,46 +64,48 @@ class Portfolio:
                 yield
 
     def _help(self, number: int, rng: np.random.Generator) -> Work:
-        improver = Improver(self._instance, self._incumbent, self._run, rng)
-        improving = improver.work(with_neighbourhoods=number < PORTFOLIO.neighbourhood_threads)
-        for _ in improving:
-            yield
-            if self._incumbent.lead:
-                break
-        yield from in_turns((improver.dives(), PORTFOLIO.dive_share/6), (improving, 1))
+        incumbent = self._helpers[number]
+        improver = Improver(self._instance, incumbent, self._run, rng)
+        is_mixed = number < PORTFOLIO.neighbourhood_threads
+        improving = improver.work(with_neighbourhoods=is_mixed)
+        if is_mixed:
+            yield from until(improving, lambda: incumbent.lead)
+            yield from in_turns((improver.dives(), PORTFOLIO.helper_dive_share), (improving, 1))
+        yield from improving
 
     def _lead(self, rng: np.random.Generator) -> Work:
         instance, incumbent = self._instance, self._incumbent
         improver = Improver(instance, incumbent, self._run, rng)
-        improving, links = improver.work(), len(instance.links.low)
+        improving = improver.work()
         yield from self._prepare(improver, improving)
         generator = Generator(instance, incumbent)
         if solution := improver.repair.solution:
             generator.suggest(solution)
         tree = Tree(generator, rng)
         proof = self._prove(tree, generator, improver.repair.duals)
-        shares, root_seconds = [(proof, 1.0)], 0.0
-        while not incumbent.lead:
-            for _ in in_turns(*shares):
-                yield
-                if tree.is_at_root:
-                    root_seconds = improver.timer.seconds
-                is_slow = root_seconds >= PORTFOLIO.slow_root_seconds
-                if incumbent.lead:
-                    break
-                if len(shares) == 1 and (is_slow or not tree.is_at_root) and (self._is_alone or links > PORTFOLIO.too_many_links):
-                    shares.append((improving, 1))
-                    break
-            else:
-                return
-        dives = improver.dives()
-        while improver.dives_made < PORTFOLIO.first_dives:
-            yield next(dives)
-        is_sharing = self._is_alone or root_seconds >= PORTFOLIO.very_slow_root_seconds
-        if is_sharing:
-            yield from in_turns((proof, 1), (dives, PORTFOLIO.lone_dive_share), (improving, 1))
-        else:
-            yield from in_turns((proof, 1), (dives, PORTFOLIO.lead_dive_share))
+
+        def is_slow() -> bool:
+            return improver.timer.seconds >= PORTFOLIO.slow_root_seconds
+
+        is_shared = self._is_alone or len(instance.links.low) > PORTFOLIO.too_many_links
+        yield from until(proof, lambda: not tree.is_at_root or (is_shared and is_slow()))
+        yield from until(in_turns((proof, 1), (improving, 1)), lambda: not tree.is_at_root)
+        shares = [(proof, 1.0)]
+        if self._is_alone or improver.timer.seconds >= PORTFOLIO.very_slow_root_seconds:
+            shares.append((improving, PORTFOLIO.lone_repair_share))
+        yield from until(in_turns(*shares), lambda: incumbent.lead)
+        if not incumbent.lead or self._is_past_limit(tree):
+            return
+        share = PORTFOLIO.lone_dive_share if len(shares) > 1 else PORTFOLIO.dive_share
+        rest = chain(improver.dive(), in_turns(*shares, (improver.dives(), share)))
+        if len(windows := windows_of(instance)) > 1:
+            by_day = DayByDay(instance, incumbent, self._run, rng).prove(windows)
+            yield from in_turns((by_day, PORTFOLIO.day_share), (rest, 1))
+        yield from rest
+
+    def _is_past_limit(self, tree: Tree) -> bool:
+        limit = self._run.options.node_limit
+        return limit is not None and tree.nodes > limit
 
     def _prepare(self, improver: Improver, improving: Work) -> Work:
         """A first roster and first duals, and both for longer where the master is large."""
@@ -148,7 +147,6 @@ class Portfolio:
 
     def _prove(self, tree: Tree, generator: Generator, guess: Floats) -> Work:
         run, shared = self._run, self._incumbent.duals
-        limit = math.inf if run.options.node_limit is None else run.options.node_limit
         duals = shared[0] if shared else guess
         generator.bursts_first = True
         # Cores are cut twice, since the first ones lead to better duals.
@@ -163,7 +161,7 @@ class Portfolio:
             else max(run.bound, generator.bound_from(duals[: len(guess)]))
         )
         for bound in tree.bounds(known):
-            if tree.nodes > limit:
+            if self._is_past_limit(tree):
                 return
             if tree.is_at_root and generator.is_exact:
                 self._share_duals(generator)
@@ -171,3 +169,8 @@ class Portfolio:
             run.raise_bound(generator.proven(bound))
             run.stats.update(nodes=tree.nodes, fails=tree.fails)
             yield
+
+
+def _stoppable(work: Work, incumbent: Incumbent) -> Work:
+    with suppress(StoppedError):
+        yield from until(work, incumbent.is_over)

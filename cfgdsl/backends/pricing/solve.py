@@ -1,7 +1,6 @@
 """From a decomposed Problem to the end of its run."""
 
 from cfgdsl.backends.pricing.goal import StoppedError
-from cfgdsl.backends.pricing.incumbent import Incumbent
 from cfgdsl.backends.pricing.instance import build_instance
 from cfgdsl.backends.pricing.lp.program import UnsolvedError
 from cfgdsl.backends.pricing.portfolio import Portfolio
@@ -22,7 +21,7 @@ def solve(decomposition: Decomposition, run: Run, search: Work) -> bool:
         if not instance.has_words:
             run.exhaust()
         else:
-            Portfolio(instance, Incumbent(instance, decomposition, run), run).solve(search)
+            Portfolio(instance, decomposition, run).solve(search)
     except StoppedError:
         pass
     except (TooLargeError, UnsolvedError):

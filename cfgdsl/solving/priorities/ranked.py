@@ -167,7 +167,7 @@ class RankedRun(Run):
     def _count(self, turn: "_Turn") -> None:
         self.method = turn.method or self.method
         for name, value in turn.stats.items():
-            if name == "build_seconds":
+            if name in ("build_seconds", "first_seconds"):
                 self.stats.setdefault(name, value)
             else:
                 before = self.stats.get(name)
@@ -201,8 +201,8 @@ class _Turn(Run):
         return self._whole.seconds_left - (kept or 0)
 
     @property
-    def finished(self) -> bool:
-        return self._whole._stopped or super().finished
+    def is_cut_short(self) -> bool:
+        return self._whole._stopped or super().is_cut_short
 
     def _pass_on(self, values: Longs, cost: int) -> None:
         self._whole.hear(self, values, cost)

@@ -1,8 +1,9 @@
-"""One thread's search for better rosters: repair, repair in cores, and neighbourhoods."""
+"""One thread's search for better rosters: repair, repair in cores, neighbourhoods and dives."""
 
 import math
 from collections import deque
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from cfgdsl.backends.pricing.heuristics.neighbourhoods import Neighbourhoods
 from cfgdsl.backends.pricing.heuristics.repair import Repair
 from cfgdsl.backends.pricing.incumbent import Incumbent
 from cfgdsl.backends.pricing.instance import Instance
-from cfgdsl.backends.pricing.parameters import CORES, REPAIR
 from cfgdsl.backends.pricing.lp.program import UnsolvedError
+from cfgdsl.backends.pricing.parameters import CORES, REPAIR
 from cfgdsl.backends.pricing.proof.dive import Diver
 from cfgdsl.backends.run import Run
 from cfgdsl.backends.work import Timer, Work, in_turns
@@ -23,7 +24,7 @@ class Improver:
         self, instance: Instance, incumbent: Incumbent, run: Run, rng: np.random.Generator
     ) -> None:
         self._instance, self._incumbent, self._run, self._rng = instance, incumbent, run, rng
-        self.timer, self.dives_made = Timer(), 0
+        self.timer = Timer()
         self.repair = Repair(instance, incumbent, rng)
         self.repair.start(None if run.hint is None else incumbent.solution_of(run.hint))
         self._latest: tuple[Cores, float, float] | None = None  # with its bound, and its time
@@ -55,12 +56,19 @@ class Improver:
             shares.append((self._neighbours(), 2.0))
         yield from in_turns(*shares)
 
-    def dives(self) -> Work:
-        diver = Diver(self._instance, self._incumbent, self._rng)
-        while lead := self._incumbent.lead:
+    def dive(self) -> Work:
+        if lead := self._incumbent.lead:
             with suppress(UnsolvedError):
-                yield from diver.follow(lead)
-            self.dives_made += 1
+                yield from self._diver.follow(lead)
+
+    def dives(self) -> Work:
+        while True:
+            yield from self.dive()
+            yield
+
+    @cached_property
+    def _diver(self) -> Diver:
+        return Diver(self._instance, self._incumbent, self._rng)
 
     def _cores(self) -> Cores:
         """Those of the best duals, unless the last were made a short while ago."""

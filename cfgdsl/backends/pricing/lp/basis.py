@@ -134,7 +134,7 @@ def read_across(basis: Basis, place: int, scratch: Scratch) -> None:
         if times:
             for entry in range(scratch.first[row], scratch.first[row + 1]):
                 across[scratch.variable[entry]] += times * scratch.weight[entry]
-            entries += 10 + np.int64(scratch.first[row + 1]) - np.int64(scratch.first[row])
+            entries += 10 + int(np.int64(scratch.first[row + 1]) - np.int64(scratch.first[row]))
     scratch.work[0] += ENTRY * entries + VARIABLE * (len(across) + 6 * len(basis.basic))
 
 

@@ -1,9 +1,10 @@
 """A linear program that grows, shrinks and is solved again from where it was."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cfgdsl.arrays import Bools, Floats, Ints
 from cfgdsl.backends import work
@@ -51,14 +52,17 @@ class LinearProgram:
     def add_columns(self, costs: Floats, entries: Entries) -> None:
         """They start with bounds 0 and infinity."""
         zeros, (first, row, weight) = np.zeros(len(costs)), entries
-        new = (
+        new = Matrix(
             (first[1:] + len(self._matrix.row)).astype(np.uint32),
-            *(row.astype(np.uint32), weight * self._scales[row], costs, zeros, zeros + np.inf),
+            row.astype(np.uint32),
+            weight * self._scales[row],
+            costs,
+            zeros,
+            zeros + np.inf,
         )
-        self._matrix = Matrix(*map(np.concatenate, zip(self._matrix, new, strict=True)))
-        new_state = np.full(len(costs), AT_LOW, np.int32), zeros, zeros
-        joined = map(np.concatenate, zip(self._basis[4:], new_state, strict=True))
-        self._basis = Basis(*self._basis[:4], *joined)
+        self._matrix = Matrix._make(_appended(self._matrix, new))
+        old, sides = self._basis, np.full(len(costs), AT_LOW, np.int32)
+        self._basis = Basis._make([*old[:4], *_appended(old[4:], (sides, zeros, zeros))])
         work.spend(3 * work.CALL + len(self._matrix.row))
 
     def add_row(self, weights: Floats) -> None:
@@ -71,7 +75,8 @@ class LinearProgram:
             np.append(0, np.cumsum(sizes)).astype(np.uint32),
             np.insert(row, at, rows),
             np.insert(weight, at, np.append(-1.0, weights[weights != 0])),
-            *(np.insert(*each) for each in [(cost, rows, 0), (low, rows, -np.inf)]),
+            np.insert(cost, rows, 0),
+            np.insert(low, rows, -np.inf),
             np.insert(high, rows, np.inf),
         )
         self._scales, old = np.append(self._scales, 1.0), self._basis
@@ -91,12 +96,14 @@ class LinearProgram:
             *(each[kept] for each in by_variable),
         )
         old, self._scales = self._basis, self._scales[~rows]
-        self._is_stale = self._is_stale or rows.any() or not kept[old.basic].all()
+        self._is_stale = self._is_stale or bool(rows.any()) or not kept[old.basic].all()
         if self._is_stale:
             self._basis = _blank_basis(old.side[kept], old.duals[~rows])
         else:
             basic = (np.cumsum(kept) - 1).astype(np.int32)[old.basic]
-            self._basis = Basis(old.inverse, basic, *old[2:4], *(each[kept] for each in old[4:]))
+            self._basis = Basis._make(
+                [old.inverse, basic, *old[2:4], *(part[kept] for part in old[4:])]
+            )
         work.spend(8 * work.CALL + 15 * len(row))
 
     def set_costs(self, columns: Bools, costs: Floats) -> None:
@@ -122,7 +129,7 @@ class LinearProgram:
     def probe(self, pivots: int) -> float:
         """The value after a few steps of the dual simplex method, which are then undone."""
         before = self._basis, self._is_stale
-        self._basis = Basis(*(each.copy() for each in self._basis))
+        self._basis = Basis._make(each.copy() for each in self._basis)
         work.spend(work.CALL + 2 * CELL * self._basis.inverse.size)
         self._run(pivots)
         value = float(self._matrix.cost @ self._basis.levels)
@@ -164,11 +171,15 @@ class LinearProgram:
             return self._sparse.optimise(self._matrix, self._basis, pivots)
         if len(self._basis.inverse) != rows:
             self._basis = self._basis._replace(inverse=np.empty((rows, rows)))
-        scratch = scratch_for(self._matrix, rows)
-        outcome, _ = optimise(self._matrix, self._basis, scratch, bool(self._is_stale), pivots)
+        scratch = _scratch_for(self._matrix, rows)
+        outcome, _ = optimise(self._matrix, self._basis, scratch, self._is_stale, pivots)
         self._is_stale = outcome == STUCK
         work.spend(3 * work.CALL + scratch.work[0])
         return outcome
+
+
+def _appended(old: Sequence[NDArray[Any]], new: Sequence[NDArray[Any]]) -> list[NDArray[Any]]:
+    return [np.concatenate(pair) for pair in zip(old, new, strict=True)]
 
 
 def _blank_basis(side: Ints, duals: Floats) -> Basis:
@@ -191,14 +202,9 @@ def _with_row(old: Basis, weights: Floats, blank: Basis) -> Basis:
     )
 
 
-def scratch_for(matrix: Matrix, rows: int) -> Scratch:
+def _scratch_for(matrix: Matrix, rows: int) -> Scratch:
     variables, entries = len(matrix.cost), len(matrix.row)
-    return Scratch(
-        *np.empty((4, rows)),
-        *np.empty((3, variables)),
-        np.empty(variables, np.int32),
-        np.empty(rows + 1, np.uint32),
-        np.empty(entries, np.uint32),
-        np.empty(entries),
-        np.zeros(1),
-    )
+    by_row, by_variable = np.empty((4, rows)), np.empty((3, variables))
+    listed, first = np.empty(variables, np.int32), np.empty(rows + 1, np.uint32)
+    transposed = first, np.empty(entries, np.uint32), np.empty(entries)
+    return Scratch._make([*by_row, *by_variable, listed, *transposed, np.zeros(1)])

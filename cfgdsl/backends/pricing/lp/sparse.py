@@ -72,7 +72,7 @@ class SparseSimplex:
 
     def _load(self, matrix: Matrix, basis: Basis) -> None:
         highs, rows = self._highs, len(basis.duals)
-        first, row, weight, cost, low, high = (part[rows:] for part in matrix)
+        first, row, weight, cost, low, high = Matrix._make(part[rows:] for part in matrix)
         none = np.zeros(rows, dtype=np.int32)
         highs.clearModel()
         highs.addRows(rows, matrix.low[:rows], matrix.high[:rows], 0, none, none[:0], cost[:0])

@@ -42,9 +42,6 @@ class Brancher:
         self._record(candidate.kind, candidate.number)[int(is_up), :, candidate.number] += rate, 1
         self._totals[candidate.kind][int(is_up), :, 0] += rate, 1
 
-    def see(self, flows: Flows, value: float) -> None:
-        self._cloud.append((value, self.candidates.quantities(flows)))
-
     def _stiffness(self, family: Family, value: float) -> Floats:
         """For each direction, how little the quantities moved in recent optima of about this value.
 
@@ -55,8 +52,8 @@ class Brancher:
         values, quantities = zip(*self._cloud, strict=True)
         moves = np.array([each[family.kind][family.numbers] for each in quantities]) - family.values
         shares = np.stack([-moves / (family.values % 1), moves / (-family.values % 1)]).clip(0, 1)
-        apart = np.abs(np.array(values) - value) / (TREE.cloud_reach * self._generator.instance.step)
-        return np.asarray(1 - (shares / (1 + apart[:, None])).max(axis=1))
+        steps = np.abs(np.array(values) - value) / self._generator.instance.step
+        return np.asarray(1 - (shares / (1 + steps[:, None] / TREE.cloud_reach)).max(axis=1))
 
     def _estimate(self, family: Family, value: float) -> Floats:
         """A line of expected scores, and a line of how often each candidate has been tried."""
@@ -66,7 +63,7 @@ class Brancher:
         usual = usual * self.candidates.importance(family)
         rates = (record[:, 0] + TREE.prior_tries * usual) / (tries + TREE.prior_tries)
         distances = np.stack([family.values % 1, -family.values % 1])
-        distances *= self._stiffness(family, value) ** TREE.power + TREE.floor
+        distances *= self._stiffness(family, value) ** 2 + TREE.least_stiffness
         return np.stack(
             [np.maximum(rates * distances, TREE.least_gain).prod(axis=0), tries.min(axis=0)]
         )
@@ -78,7 +75,7 @@ class Brancher:
             return None
         scores, tries = np.hstack([self._estimate(family, value) for family in families])
         work.spend(work.CALL * (20 + len(scores) / 20))
-        self.see(flows, value)
+        self._cloud.append((value, self.candidates.quantities(flows)))
         scores *= self._rng.uniform(0.9, 1.0, len(scores))
         listed = [
             Candidate(kind, number, level)

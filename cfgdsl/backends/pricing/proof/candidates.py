@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from cfgdsl.arrays import Floats, Longs
+from cfgdsl.backends.pricing.parameters import TREE
 from cfgdsl.backends.pricing.relaxation.decisions import (
     Aggregate,
     Ban,
@@ -15,7 +16,6 @@ from cfgdsl.backends.pricing.relaxation.decisions import (
 )
 from cfgdsl.backends.pricing.relaxation.flows import Flows
 from cfgdsl.backends.pricing.relaxation.master import Master
-from cfgdsl.backends.pricing.parameters import TREE
 from cfgdsl.backends.pricing.words.graph import RowGraph
 
 # How many rows use an item; an integer, or one that is tied; the total of the integers with one
@@ -117,7 +117,7 @@ def _twins(graph: RowGraph) -> Longs:
     choices = np.flatnonzero((graph.left < graph.literals) & (graph.right == graph.literals))
     choices = choices[uses[graph.left[choices]] == 1]
     _, chooser, sizes = np.unique(graph.head[choices], return_inverse=True, return_counts=True)
-    return graph.left[choices[sizes[chooser] > 1]].astype(np.int64)
+    return np.asarray(graph.left[choices[sizes[chooser] > 1]], dtype=np.int64)
 
 
 def _fractional(flows: Flows, quantities: dict[Kind, Floats]) -> list[Family]:

@@ -10,8 +10,8 @@ import numpy as np
 from cfgdsl.arrays import Floats, Longs
 from cfgdsl.backends.pricing.goal import Goal
 from cfgdsl.backends.pricing.instance import Instance
-from cfgdsl.backends.pricing.relaxation.columns import Columns
 from cfgdsl.backends.pricing.parameters import TREE
+from cfgdsl.backends.pricing.relaxation.columns import Columns
 from cfgdsl.backends.pricing.relaxation.decisions import BoundInteger, Decision, Take
 from cfgdsl.backends.pricing.relaxation.flows import Flows
 from cfgdsl.backends.pricing.relaxation.generation import Generator, Graphs
@@ -41,14 +41,13 @@ class Diver:
 
     def __init__(self, instance: Instance, goal: Goal, rng: np.random.Generator) -> None:
         self._generator, self._rng = Generator(instance, goal), rng
-        self.dives = 0
+        self._has_dived = False
 
     def follow(self, lead: Lead) -> Work:
+        is_rooted = not self._has_dived or self._rng.random() < TREE.dives_from_root
+        self._has_dived = True
         self._generator.use(lead.graphs)
-        is_rooted = not self.dives or self._rng.random() < TREE.dives_from_root
-        start = lead.root if lead.root and is_rooted else lead.node
-        yield from dive(self._generator, self._rng, start)
-        self.dives += 1
+        return dive(self._generator, self._rng, lead.root if lead.root and is_rooted else lead.node)
 
 
 def dive(generator: Generator, rng: np.random.Generator, start: Start) -> Work:

@@ -28,7 +28,6 @@ class Node(NamedTuple):
     candidate: Candidate | None = None
     is_up: bool = False
     effort: int = 0
-    depth: int = 0
     snapshot: Snapshot | None = None  # of its parent
 
     @property
@@ -133,7 +132,7 @@ class Tree:
         is_tied = candidate.kind == "tied"
         goes_up = flows.prefers_up(candidate.number) if is_tied else candidate.value % 1 >= 0.4
         return self._split(
-            Node(bound, decisions, optimum.value, depth=node.depth + 1, snapshot=flows.snapshot), candidate, goes_up
+            Node(bound, decisions, optimum.value, snapshot=flows.snapshot), candidate, goes_up
         )
 
     def _split(self, parent: Node, candidate: Candidate, goes_up: bool) -> Node:

@@ -21,7 +21,7 @@ class Columns(NamedTuple):
     totals: Floats  # a line for each: those of its block that are tied
 
     def chosen(self, which: Bools | Longs | slice) -> "Columns":
-        return Columns(*(part[which] for part in self))
+        return Columns._make([part[which] for part in self])
 
 
 def joined(parts: Sequence[Columns]) -> Columns:

@@ -20,7 +20,8 @@ class Flows:
         self._taken = master.taken, master.times_taken
         lines, count = self.columns.items, master.items.spare
         # How many rows, apart from the taken ones, use each item.
-        self.items = np.bincount(lines.ravel(), self.levels.repeat(lines.shape[1]), count + 1)[:-1]
+        uses = np.bincount(lines.ravel(), self.levels.repeat(lines.shape[1]), count + 1)
+        self.items: Floats = np.asarray(uses[:-1], dtype=np.float64)
         work.spend(6 * work.CALL + 6 * (count + lines.size))
 
     def is_fractional(self, values: Floats) -> Bools:

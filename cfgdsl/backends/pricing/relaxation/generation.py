@@ -14,32 +14,17 @@ from cfgdsl.backends.pricing.goal import Goal, Solution, StoppedError
 from cfgdsl.backends.pricing.instance import Instance
 from cfgdsl.backends.pricing.lp.program import Optimum, UnsolvedError
 from cfgdsl.backends.pricing.parameters import CORES, FRANK_WOLFE, MASTER, TREE
-from cfgdsl.backends.pricing.relaxation.columns import Columns
-from cfgdsl.backends.pricing.relaxation.decisions import Ban, BoundInteger, Decision
+from cfgdsl.backends.pricing.relaxation.decisions import Decision
 from cfgdsl.backends.pricing.relaxation.frank_wolfe import FrankWolfe
+from cfgdsl.backends.pricing.relaxation.lagrangian import Round, fixings, price
 from cfgdsl.backends.pricing.relaxation.master import Master, Snapshot
 from cfgdsl.backends.pricing.relaxation.pricer import Pricer
 from cfgdsl.backends.pricing.words.limited import MOST_EFFORT
-
-_ROUNDING = 1e-14
 
 
 class Relaxed(NamedTuple):
     bound: float  # no solution under these decisions costs less
     optimum: Optimum | None  # None if the bound reaches the cutoff
-
-
-class _Round(NamedTuple):
-    """What one set of duals proves."""
-
-    bound: float
-    duals: Floats
-    paid: Floats  # the duals of the links and aggregates that count
-    prices: Floats  # by item
-    least: Floats  # by block: no word has a lower price
-    columns: Columns
-    integer_prices: Floats
-    integer_bounds: Floats
 
 
 class Root(NamedTuple):
@@ -69,7 +54,7 @@ class Generator:
         longest = max(block.slots for block in instance.blocks)
         is_limited = self._whole.has_limits
         self._most_effort = is_limited * (MASTER.short_effort if longest <= MASTER.short_row else 1)
-        self._best: _Round | None = None
+        self._best: Round | None = None
         self._decisions: Sequence[Decision] | None = None
         self._is_mixing = self.bursts_first = False
         self._guess: Floats | None = None  # the duals that the next rounds begin with
@@ -95,7 +80,8 @@ class Generator:
             held = {each.instance: each for each in (self._whole, self._core) if each}
             whole, core = graphs
             self._whole = self._active = held.get(whole) or self._pricer(whole)
-            self._core, self._decisions = core and (held.get(core) or self._pricer(core)), None
+            self._core = (held.get(core) or self._pricer(core)) if core else None
+            self._decisions = None
 
     def _pricer(self, instance: Instance) -> Pricer:
         return Pricer(instance, self.master.items, self.goal)
@@ -306,23 +292,19 @@ class Generator:
                 yield Relaxed(bound, None)
                 return
             master.add_columns(found.columns)
-        # Frank-Wolfe has a burst whenever the master has cost as much as the last one did.
-        timer, due = (
-            work.Timer(),
-            0.0 if self.bursts_first else FRANK_WOLFE.patience * self._burst_seconds,
-        )
+        # Frank-Wolfe has a burst whenever the master has cost some times what the last one did.
+        timer, patience = work.Timer(), FRANK_WOLFE.patience
+        due = 0.0 if self.bursts_first else patience * self._burst_seconds
         due = math.inf if is_proof and self._core else due
         while True:
             if timer.seconds >= due and master.open_sizes.any() and master.first_block_row:
                 burst, self.bursts_first = work.Timer(), False
-                for found_bound in self._burst(
-                    max(due / FRANK_WOLFE.patience, self._burst_seconds)
-                ):
+                for found_bound in self._burst(max(due / patience, self._burst_seconds)):
                     bound = max(bound, found_bound)
                     yield Relaxed(bound, None)
                     if round_up(bound) >= min(self.cutoff, aim):
                         return
-                timer, due = work.Timer(), 2 * max(due, FRANK_WOLFE.patience * burst.seconds)
+                timer, due = work.Timer(), 2 * max(due, patience * burst.seconds)
             optimum = master.solve(self.goal.is_over)
             artificial, cutoff = master.artificial_share(optimum), min(self.cutoff, aim)
             if not artificial and round_up(optimum.value) <= round_up(bound) < cutoff:
@@ -356,51 +338,12 @@ class Generator:
 
     def reduced_cost_fixing(self, cutoff: float) -> list[Decision]:
         """After `relax`: ban the items whose reduced cost alone would reach the cutoff."""
-        best = self._best
-        if best is None or math.isinf(cutoff):
+        if self._best is None or math.isinf(cutoff):
             return []
-        room = self.instance.last_below(cutoff) - best.bound
-        items = np.concatenate(
-            [
-                self._active.dearer_than(block, best.prices, best.least[block] + room)
-                for block in np.flatnonzero(self.master.open_sizes).tolist()
-            ]
-        )
-        fixed: list[Decision] = [Ban(items)] if len(items) else []
-        # Of the integers, only those whose bounds reach the rows' limits are worth a decision.
-        for integer in np.unique(self.master.integer_links.integer).tolist():
-            price, (low, high) = best.integer_prices[integer], best.integer_bounds[:, integer]
-            if abs(price) * (high - low) > room >= 0:
-                steps = math.floor(room / abs(price))
-                ends = (low, low + steps) if price > 0 else (high - steps, high)
-                fixed.append(BoundInteger(integer, *ends))
-        return fixed
+        return fixings(self.master, self._active, self._best, cutoff)
 
-    def _price(self, duals: Floats, effort: int) -> _Round:
-        """The duals of the blocks' own rows only say which words are worth returning."""
-        master = self.master
-        sides = np.where(duals > 0, master.row_bounds[0], master.row_bounds[1])
-        sides[master.first_block_row : master.first_aggregate_row] = np.inf
-        binds = np.isfinite(sides)
-        paid = np.where(binds, duals, 0.0)
-        bound = self.instance.constant + master.taken_cost + paid[binds] @ sides[binds]
-        # Large duals cancel, and what rounding leaves of them must not pass for a bound.
-        bound -= _ROUNDING * (np.abs(paid[binds]) @ (np.abs(sides[binds]) + 1))
-        work.spend(6 * work.CALL)
-
-        prices, of_integers = master.prices(paid)
-        bound += (of_integers * master.integer_bounds).min(axis=0).sum()
-        if len(master.secants):
-            bound += master.secants.least(paid)
-
-        sizes = master.open_sizes.astype(np.int64)
-        wanted = np.minimum(sizes, MASTER.columns_per_round)
-        cutoffs = duals[master.first_block_row : master.first_aggregate_row]
-        least, columns = self._active.columns(prices, wanted, cutoffs, effort)
-        bound += sizes @ least
-        found = _Round(
-            float(bound), duals, paid, prices, least, columns, of_integers, master.integer_bounds
-        )
+    def _price(self, duals: Floats, effort: int) -> Round:
+        found = price(self.master, self._active, duals, effort)
         if self._best is None or found.bound > self._best.bound:
             self._best = found
         return found

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfgdsl.arrays import Ints
+from cfgdsl.arrays import Ints, Longs
 from cfgdsl.backends import work
 from cfgdsl.backends.pricing.instance import Instance
 from cfgdsl.backends.pricing.linking import with_link
@@ -37,7 +37,7 @@ class Items:
         self._most = max(map(_most_items, blocks))
         work.spend(work.CALL * (5 + len(blocks)) + 20 * (self.spare + len(in_links.link)))
 
-    def blank_columns(self, blocks: Ints) -> Columns:
+    def blank_columns(self, blocks: Longs) -> Columns:
         """One for each of these blocks, at an infinite cost."""
         count = len(blocks)
         items = np.full((count, self._most), self.spare, np.int32)

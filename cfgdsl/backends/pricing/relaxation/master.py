@@ -73,7 +73,7 @@ class Master:
         np.maximum.at(units, self._of_items.link, np.abs(self._of_items.weight))
         self._lp = LinearProgram(units)
         self._last: Optimum | None = None
-        self.words = self.items.blank_columns(np.empty(0, np.int32))
+        self.words = self.items.blank_columns(np.empty(0, np.int64))
         self._held: Snapshot | None = None  # if the program still stands at its basis
         self._random = np.random.default_rng(0).random(self.items.spare + 1)
         # One entry for each column of the program:
@@ -194,7 +194,7 @@ class Master:
         return self._held
 
     def resume(self, snapshot: Snapshot, decisions: Sequence[Decision]) -> Floats:
-        """Take the decisions, and go on from the snapshot. Gives its duals, for the rows in force."""
+        """Decide, and go on from the snapshot. Gives its duals, for the rows in force."""
         if snapshot is not self._held:
             self.add_columns(snapshot.words)
         self.decide(decisions)

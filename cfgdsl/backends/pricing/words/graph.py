@@ -133,7 +133,11 @@ def only_arcs(graph: RowGraph, arcs: Longs) -> RowGraph:
     return graph._replace(head=head, left=left, right=right, cost=graph.cost[arcs])
 
 
-def restrict(graph: RowGraph, allowed: Bools | None = None) -> RowGraph:
-    """Only the arcs that lie in some word of allowed literals."""
+def arcs_within(graph: RowGraph, allowed: Bools | None) -> Bools:
+    """Which arcs lie in some word of allowed literals."""
     prices = np.zeros(graph.literals) if allowed is None else np.where(allowed, 0.0, np.inf)
-    return keep(graph, through(graph, inside(graph, prices)) < np.inf)
+    return through(graph, inside(graph, prices)) < np.inf
+
+
+def restrict(graph: RowGraph, allowed: Bools | None = None) -> RowGraph:
+    return keep(graph, arcs_within(graph, allowed))
