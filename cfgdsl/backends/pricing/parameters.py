@@ -53,10 +53,13 @@ class FrankWolfeParameters:
 class TreeParameters:
     """Branching and diving."""
 
-    strong_candidates: int = 8  # the most that strong branching tries at one node
-    strong_pivots: int = 80  # for each side of one
+    strong_candidates: int = 8  # the most that strong branching tries at one node,
+    root_candidates: int = 32  # or this many at the root, where a choice weighs most,
+    fewer_by_depth: float = 0.75  # and this share of them at each level below
+    strong_pivots: int = 300  # for each side of one
     reliability: int = 2  # tries after which a candidate's pseudo-cost is trusted
     prior_tries: float = 0.2  # the weight of its kind's average in a pseudo-cost
+    symbol_tries: float = 2  # that of all literals' average, in the average for one symbol
     least_gain: float = 1e-3  # in steps of the objective
     twin_importance: float = 0.1  # of a literal whose flow can move to a twin at no cost
     cloud: int = 16  # the recent optima that tell which quantities move at no cost,
@@ -66,7 +69,8 @@ class TreeParameters:
     guessing_margin: float = 0.1  # this far from whole,
     guessed_integers: int = 8  # if there are no more than this many of them
     dive_alternatives: int = 2  # columns that a dive tries before it backtracks
-    dives_from_root: float = 0.75  # their share, while the root's bound may be the optimum
+    root_undos: int = 6  # in a dive that aims for the root's bound
+    dives_from_root: float = 0.75  # the share of those, while the root's bound may be the optimum
 
 
 @dataclass(frozen=True)

@@ -21,13 +21,9 @@ class Brancher:
         # [down or up, the sum of gains for each unit of rounding or the count of them, number]
         self._history: dict[Kind, Floats] = {}
         self._totals: dict[Kind, Floats] = {}
+        self._by_symbol = np.zeros((2, 2, self.candidates.symbols.max() + 1))
         self._rests = self._rested = 0
         self._cloud: deque[tuple[float, dict[Kind, Floats]]] = deque(maxlen=TREE.cloud)
-
-    @property
-    def is_gaining(self) -> bool:
-        """Whether the last trials raised the master's value at all."""
-        return not self._rests
 
     def _record(self, kind: Kind, last: int) -> Floats:
         known = self._history.get(kind, np.zeros((2, 2, 0)))
@@ -41,6 +37,8 @@ class Brancher:
         rate = max(gain / self._generator.instance.step, 0.0) / max(distance, 0.1)
         self._record(candidate.kind, candidate.number)[int(is_up), :, candidate.number] += rate, 1
         self._totals[candidate.kind][int(is_up), :, 0] += rate, 1
+        if candidate.kind == "item":
+            self._by_symbol[int(is_up), :, self.candidates.symbols[candidate.number]] += rate, 1
 
     def _stiffness(self, family: Family, value: float) -> Floats:
         """For each direction, how little the quantities moved in recent optima of about this value.
@@ -60,6 +58,9 @@ class Brancher:
         record = self._record(family.kind, int(family.numbers[-1]))[:, :, family.numbers]
         totals = self._totals[family.kind]
         usual, tries = totals[:, 0] / totals[:, 1], record[:, 1]
+        if family.kind == "item":
+            alike = self._by_symbol[:, :, self.candidates.symbols[family.numbers]]
+            usual = (alike[:, 0] + TREE.symbol_tries * usual) / (alike[:, 1] + TREE.symbol_tries)
         usual = usual * self.candidates.importance(family)
         rates = (record[:, 0] + TREE.prior_tries * usual) / (tries + TREE.prior_tries)
         distances = np.stack([family.values % 1, -family.values % 1])
@@ -68,7 +69,9 @@ class Brancher:
             [np.maximum(rates * distances, TREE.least_gain).prod(axis=0), tries.min(axis=0)]
         )
 
-    def choose(self, flows: Flows, decisions: Sequence[Decision], value: float) -> Candidate | None:
+    def choose(
+        self, flows: Flows, decisions: Sequence[Decision], value: float, depth: int
+    ) -> Candidate | None:
         """None if the flows are whole. `value` is the master's, under these decisions."""
         families = self.candidates.families(flows)
         if not families:
@@ -82,7 +85,8 @@ class Brancher:
             for kind, numbers, levels in families
             for number, level in zip(numbers.tolist(), levels.tolist(), strict=True)
         ]
-        best: list[int] = np.argsort(-scores)[: TREE.strong_candidates].tolist()
+        count = max(TREE.strong_candidates, int(TREE.root_candidates * TREE.fewer_by_depth**depth))
+        best: list[int] = np.argsort(-scores)[:count].tolist()
         if families[0].kind == "tied":
             pass  # such a branch spoils most of the columns at hand, so a trial would tell nothing
         elif self._rested < self._rests:

@@ -48,9 +48,11 @@ class Candidates:
         self._unit = master.instance.scale.unit
         self._importance = np.ones(len(self._is_literal))
         indicators = []
+        self.symbols = np.zeros(len(self._is_literal), dtype=np.int64)  # by item; 0 for an arc
         for block, first in zip(self._blocks, self._first_item, strict=False):
             literals = slice(first, first + block.graph.literals)
             self._is_literal[literals] = True
+            self.symbols[literals] = 1 + np.arange(block.graph.literals) % block.width
             self._importance[literals] = np.sqrt(np.maximum(np.abs(block.costs) / self._unit, 1.0))
             self._importance[first + _twins(block.graph)] *= TREE.twin_importance
             indicators.append(first + 1 + block.width * np.arange(block.length, block.slots))

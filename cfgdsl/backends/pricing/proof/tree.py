@@ -4,7 +4,7 @@ import heapq
 import itertools
 import math
 from collections import abc
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +28,7 @@ class Node(NamedTuple):
     candidate: Candidate | None = None
     is_up: bool = False
     effort: int = 0
+    depth: int = 0
     snapshot: Snapshot | None = None  # of its parent
 
     @property
@@ -71,14 +72,11 @@ class Tree:
             if not node.decisions:
                 generator.mark_root()
             self.is_at_root = False
-            node = self._branch(node, relaxed)
+            node = yield from self._branch(node, relaxed, rest)
             self.fails += node is None
             if node and self._can_wait(node):
                 heapq.heappush(self._open, (node.bound, next(self._newest_first), node))
                 node = None
-            if node and not node.is_tied:
-                self._mark_lead(node, rest)
-                yield min(relaxed.bound, rest)
         yield math.inf
 
     def _can_wait(self, node: Node) -> bool:
@@ -89,14 +87,19 @@ class Tree:
         round_up = self._generator.instance.round_up
         return other.is_tied and not node.is_tied and round_up(bound) < round_up(node.bound)
 
-    def _mark_lead(self, node: Node, rest: float) -> None:
-        generator, root = self._generator, self._root_start
-        if root and generator.instance.round_up(min(node.bound, rest)) >= root.aim:
-            root = None
-        here = Start(node.decisions, node.bound, node.snapshot, generator.master.words)
-        self.lead = Lead(generator.graphs, here, root)
+    def _mark_lead(self, here: Start, own: Sequence[Decision], rest: float) -> None:
+        """`own` is the node's decisions less those that the cutoff implies."""
+        generator, instance = self._generator, self._generator.instance
+        if self._root_start is None:
+            aim = instance.round_up(here.bound) + instance.step
+            decisions = [*own, *generator.reduced_cost_fixing(aim)]
+            self._root_start = here._replace(decisions=decisions, aim=aim, undos=TREE.root_undos)
+        is_hopeful = instance.round_up(min(here.bound, rest)) < self._root_start.aim
+        self.lead = Lead(generator.graphs, here, self._root_start if is_hopeful else None)
 
-    def _branch(self, node: Node, relaxed: Relaxed) -> Node | None:
+    def _branch(
+        self, node: Node, relaxed: Relaxed, rest: float
+    ) -> abc.Generator[float, None, Node | None]:
         """The child to go on with; None if the node is closed."""
         generator, (bound, optimum) = self._generator, relaxed
         if node.candidate:
@@ -112,27 +115,25 @@ class Tree:
             return None
         # Pricing under limits gave up early, and with more effort this node might close.
         if round_up(optimum.value) >= generator.cutoff and node.effort < MOST_EFFORT:
-            return Node(bound, node.decisions, effort=node.effort + 1)
+            return Node(bound, node.decisions, effort=node.effort + 1, depth=node.depth)
         decisions = (*node.decisions, *generator.reduced_cost_fixing(generator.goal.cutoff))
-        if self._root_start is None:
-            aim = round_up(bound) + generator.instance.step
-            self._root_start = Start(
-                [*node.decisions, *generator.reduced_cost_fixing(aim)],
-                bound,
-                flows.snapshot,
-                generator.master.words,
-                aim,
-                undos=6,
-            )
-        candidate = self._brancher.choose(flows, decisions, optimum.value)
+        if not len(flows.unsettled()[0]):
+            here = Start(decisions, bound, flows.snapshot, generator.master.words)
+            self._mark_lead(here, node.decisions, rest)
+            yield min(bound, rest)
+            if round_up(bound) >= generator.cutoff:
+                return None
+        candidate = self._brancher.choose(flows, decisions, optimum.value, node.depth)
         if candidate is None:
             if not generator.sharpen():
                 raise UnsolvedError
-            return Node(bound, decisions, effort=node.effort)
+            return Node(bound, decisions, effort=node.effort, depth=node.depth)
         is_tied = candidate.kind == "tied"
         goes_up = flows.prefers_up(candidate.number) if is_tied else candidate.value % 1 >= 0.4
         return self._split(
-            Node(bound, decisions, optimum.value, snapshot=flows.snapshot), candidate, goes_up
+            Node(bound, decisions, optimum.value, depth=node.depth + 1, snapshot=flows.snapshot),
+            candidate,
+            goes_up,
         )
 
     def _split(self, parent: Node, candidate: Candidate, goes_up: bool) -> Node:
