@@ -14,6 +14,7 @@ class GraphParameters:
     product_arcs: int = 20_000_000  # in a grammar's graph times a diagram
     arcs_in_one: int = 3_000_000  # a row's limits are built into its graph up to this size
     arcs_in_all: int = 6_000_000  # and up to this for all graphs, which every round reads
+    arcs_by_day: int = 1_000_000  # in one that is split into days, a second's work for each
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,7 @@ class PortfolioParameters:
     lone_dive_share: float = 0.5  # or this where it works alone,
     lone_repair_share: float = 0.7  # and then this for the other ways to a roster
     helper_dive_share: float = 1  # in another thread, to those ways' 1
-    day_share: float = 8  # of the days' own trees, to 1 for the rest of the proving thread
+    day_share: float = 5  # of the days' own trees, to 1 for the rest of the proving thread
     first_neighbourhood: int = 400  # cells
     neighbourhood_memory: float = 0.9  # what is kept of a kind's record at each try
 

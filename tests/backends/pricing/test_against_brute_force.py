@@ -1,5 +1,6 @@
 """Branch-and-price agrees with brute force, whichever of its parts does the work."""
 
+import itertools
 import math
 
 import numpy as np
@@ -9,8 +10,10 @@ import cfgdsl
 from cfgdsl.backends.pricing import cores
 from cfgdsl.backends.pricing import instance as instances
 from cfgdsl.backends.pricing.incumbent import Incumbent
-from cfgdsl.backends.pricing.parameters import CoreParameters, GraphParameters
+from cfgdsl.backends.pricing.lp import program
+from cfgdsl.backends.pricing.parameters import CoreParameters, GraphParameters, MasterParameters
 from cfgdsl.backends.pricing.proof.tree import Tree
+from cfgdsl.backends.pricing.relaxation import generation
 from cfgdsl.backends.pricing.relaxation.generation import Generator
 from cfgdsl.backends.rows import decompose
 from cfgdsl.backends.run import Options, Run
@@ -74,3 +77,30 @@ def test_cores_that_are_far_too_small_spoil_no_proof(seed, monkeypatch):
         cores, "CORES", CoreParameters(least_links=0, heavy_arcs=0, arcs_per_slot=(2, 2))
     )
     assert_solves(random_roster_model(seed))
+
+
+@pytest.mark.usefixtures("either_home_for_limits")
+@pytest.mark.parametrize("seed", range(300, 320))
+def test_graphs_cut_to_the_gap_keep_every_better_roster(seed, monkeypatch):
+    monkeypatch.setattr(generation, "CORES", CoreParameters(least_cut_arcs=0))
+    for draw in itertools.count(seed, 1000):
+        problem = random_roster_model(draw, shapes=[(2, 3)]).freeze()
+        if len(costs := sorted(set(brute_force(problem).costs.values()))) > 1:
+            break
+    instance, decomposition = instances.build_instance(decompose(problem), lambda: False)
+    run = Run(Options())
+    run.cost = costs[1]
+    generator = Generator(instance, Incumbent(instance, decomposition, run))
+    generator.relax((), -math.inf)
+    generator.mark_root()
+    generator.narrow()
+    assert generator.graphs.whole is not instance
+    list(Tree(generator, np.random.default_rng(0)).bounds(-math.inf))
+    assert run.cost == costs[0]
+
+
+@pytest.mark.usefixtures("no_second_opinion")
+@pytest.mark.parametrize("seed", range(400, 412))
+def test_a_master_on_highs_gives_the_same_answers(seed, monkeypatch):
+    monkeypatch.setattr(program, "MASTER", MasterParameters(dense_rows=0))
+    assert assert_solves(random_roster_model(seed)).method == "branch-and-price"

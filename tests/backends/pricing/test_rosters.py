@@ -6,6 +6,7 @@ import math
 import random
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -118,6 +119,7 @@ def test_the_callback_sees_ever_better_rosters():
     objectives = [each.objective for each in seen]
     assert objectives == sorted(set(objectives), reverse=True)
     assert objectives[-1] == result.objective
+    assert 0 < result.stats["first_seconds"] <= seen[0].seconds
 
 
 def test_grammars_that_overlap_fall_back_to_search():
@@ -180,16 +182,19 @@ print(result.status, result.method)
     assert printed.split() == ["optimal", "branch-and-price"]
 
 
-def test_a_run_repeats_whatever_the_clock_does(monkeypatch):
+@pytest.mark.parametrize("threads", [1, 2, 3])
+def test_a_run_repeats_whatever_the_clock_does(threads, monkeypatch):
     def solved():
-        result = small_day(5, workers=9).solve(threads=1, seed=3, time_limit=10**6)
-        ward = cfgdsl.load(EXAMPLES / "ward.roster").solve(threads=1, seed=3)
-        return result.roster, result.stats["nodes"], ward.roster
+        result = small_day(5, workers=9).solve(threads=threads, seed=3, time_limit=10**6)
+        ward = cfgdsl.load(EXAMPLES / "ward.roster").solve(threads=threads, seed=3)
+        near = cfgdsl.load(EXAMPLES / "store.roster").solve(threads=threads, seed=3, gap=0.02)
+        return result.roster, result.stats["nodes"], ward.roster, near.roster
 
     first, rng, clock = solved(), random.Random(0), [0.0]
 
     def erratic():
         clock[0] += rng.expovariate(20)
+        time.sleep(0.02 * (rng.random() < 0.01))
         return clock[0]
 
     monkeypatch.setattr(stopwatch, "now", erratic)

@@ -172,8 +172,9 @@ def test_branch_and_price_takes_over_when_tours_stall(loaded, monkeypatch):
     assert not run.proved
 
 
-def test_a_seed_repeats(loaded):
-    one, other = (loaded(WEEK).solve(threads=1, node_limit=1, seed=3) for _ in range(2))
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_seed_repeats(loaded, threads):
+    one, other = (loaded(WEEK).solve(threads=threads, node_limit=1, seed=3) for _ in range(2))
     assert one.roster == other.roster
 
 

@@ -15,6 +15,7 @@ from cfgdsl.backends import work
 from cfgdsl.backends.pricing.days.projection import Projections, begins_in
 from cfgdsl.backends.pricing.instance import Instance
 from cfgdsl.backends.pricing.linking import filtered
+from cfgdsl.backends.pricing.parameters import GRAPHS
 from cfgdsl.backends.pricing.words.block import Block, row_limits
 from cfgdsl.backends.rows import Entries, Integers, Links
 
@@ -33,8 +34,9 @@ def _used_literals(block: Block) -> Bools:
 
 
 def windows_of(instance: Instance) -> list[range]:
-    """The runs of positions at which some row has a choice."""
-    if len({block.length for block in instance.blocks}) > 1:
+    """The runs of positions at which some row has a choice; none if a graph is too large."""
+    is_large = max(len(block.graph.head) for block in instance.blocks) > GRAPHS.arcs_by_day
+    if is_large or len({block.length for block in instance.blocks}) > 1:
         return []
     is_open = np.zeros(instance.blocks[0].length, dtype=np.bool_)
     for block in instance.blocks:
