@@ -5,6 +5,7 @@ may fit into its core.
 """
 
 import dataclasses
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -52,12 +53,16 @@ class Cores:
         self._through: dict[int, Floats] = {}
         self._small: dict[int, Block] = {}
 
-    def within(self, width: float, known: Solution) -> Instance:
-        """The arcs of reduced cost up to `width`, and those of one known word in each block."""
+    def within(self, width: float, known: Solution, growth: float = math.inf) -> Instance:
+        """The arcs of reduced cost up to `width`, and those of one known word in each block.
+
+        Limits are built into a core while it has no more than `growth` times its block's arcs.
+        """
         blocks = []
         for index, words in enumerate(known.words):
             prices = self._prices(index)
-            blocks.append(self._block(index, prices <= prices.min() + width + 1e-6, words[0]))
+            kept = prices <= prices.min() + width + 1e-6
+            blocks.append(self._block(index, kept, words[0], growth * len(prices)))
         return self._instance.with_blocks(blocks)
 
     def exact(self, ceilings: Floats) -> Instance:
@@ -91,9 +96,9 @@ class Cores:
             core = _kept(core, _cheapest(self._prices_of(core, None), core), word)
         return core
 
-    def _block(self, index: int, kept: Bools, word: Ints | None) -> Block:
+    def _block(self, index: int, kept: Bools, word: Ints | None, arcs: float = math.inf) -> Block:
         core = _kept(self._instance.blocks[index], kept, word)
-        return with_limits_built(core, core.totals, CORES.product_arcs)
+        return with_limits_built(core, core.totals, int(min(CORES.product_arcs, arcs)))
 
     def _prices(self, index: int) -> Floats:
         if self._is_over():

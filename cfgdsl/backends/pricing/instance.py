@@ -72,7 +72,7 @@ class Instance:
             return Scale(self.step, self.step)
         return Scale(float(np.quantile(sizes, 0.25, method="lower")), float(sizes.max()))
 
-    @property
+    @cached_property
     def floor(self) -> float:
         """A first bound, from the cheapest words and integers without their limits or links."""
         _, low, high, costs, _ = self.integers

@@ -105,6 +105,8 @@ class CoreParameters:
     least_cut_arcs: int = 30_000  # with more in all, the tree drops those that cannot help,
     cut_again: float = 0.8  # whenever the gap has shrunk by this factor,
     worth_a_core: float = 1.5  # and does without cores once it has only this many times their arcs
+    trusted_share: float = 0.75  # of the first gap, which duals close before they are trusted;
+    untrusted_growth: float = 0.4  # until then, limits make a core at most this share of its block
     renewal: float = 1.3  # cores last until the time spent has grown by this factor
     repair_share: float = 3  # of the time, to 1 for whole graphs and 2 for neighbourhoods
     repair_share_if_slow: float = 12  # where a sweep over the whole graphs is slow

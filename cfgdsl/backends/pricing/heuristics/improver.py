@@ -33,6 +33,14 @@ class Improver:
     def _is_slow(self) -> bool:
         return self.repair.sweep_seconds > REPAIR.slow_sweep_seconds
 
+    @property
+    def _trusts_cores(self) -> bool:
+        """Those of poor duals are wide, or else hide the better words."""
+        assert self._incumbent.duals
+        floor, bound = self._instance.floor, self._incumbent.duals[1]
+        is_near = bound - floor >= CORES.trusted_share * (self._incumbent.cutoff - floor)
+        return is_near or self._is_slow
+
     def cycle(self, repair: Repair) -> Work:
         """Cycles grow with the time spent, but not past the time that is left."""
         sweep = max(repair.sweep_seconds, 1e-5)
@@ -94,7 +102,8 @@ class Improver:
             assert incumbent.duals and incumbent.best
             (known, cost), (_, bound) = incumbent.best, incumbent.duals
             width = widths.suggest(instance.last_below(cost) - bound)
-            repair = self.repair.on(cores.within(width, known), cores.duals, known)
+            growth = math.inf if self._trusts_cores else CORES.untrusted_growth
+            repair = self.repair.on(cores.within(width, known, growth), cores.duals, known)
             for _ in range(CORES.cycles):
                 yield from self.cycle(repair)
             widths.record(width, repair.least)
@@ -102,7 +111,7 @@ class Improver:
     def _neighbours(self) -> Work:
         neighbourhoods = Neighbourhoods(self._instance, self._incumbent, self._rng)
         while True:
-            neighbourhoods.step(self._cores())
+            neighbourhoods.step(self._cores() if self._trusts_cores else None)
             yield
 
 
