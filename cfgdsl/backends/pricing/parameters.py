@@ -137,7 +137,7 @@ class PortfolioParameters:
     lone_dive_share: float = 0.5  # or this where it works alone,
     lone_repair_share: float = 0.7  # and then this for the other ways to a roster
     helper_dive_share: float = 1  # in another thread, to those ways' 1
-    day_share: float = 5  # of the days' own trees, to 1 for the rest of the proving thread
+    day_share: float = 12  # of the days' own trees, to 1 for the rest of the proving thread
     first_neighbourhood: int = 400  # cells
     neighbourhood_memory: float = 0.9  # what is kept of a kind's record at each try
 
