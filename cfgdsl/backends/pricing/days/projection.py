@@ -8,7 +8,7 @@ import numpy as np
 from cfgdsl.arrays import Floats
 from cfgdsl.backends import work
 from cfgdsl.backends.pricing.words.block import Block
-from cfgdsl.backends.pricing.words.graph import RowGraph, inside
+from cfgdsl.backends.pricing.words.graph import RowGraph, graph_from, inside
 
 Arc = tuple[int, int, float]  # the two children and the cost
 _NOTHING, _FIRST_NODE = -1, 1 << 32  # the numbers between them are a window's literals
@@ -92,4 +92,4 @@ class Projections:
         )
         work.spend(10 * work.CALL + 2 * _ARC_WORK * len(lines))
         count = literals + 1 + len(nodes)
-        return RowGraph(literals, count, count - 1, head, left, right, cost.copy())
+        return graph_from(literals, count, count - 1, head, left, right, cost.copy())

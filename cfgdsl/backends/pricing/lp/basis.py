@@ -53,12 +53,39 @@ class Scratch(NamedTuple):
     across: Floats  # by variable: the pivot row times its column
     heading: Floats  # the direction in which it can enter, or 0
     norms: Floats  # a guess at the squared length of its edge
-    listed: Ints  # some variables
+    listed: NDArray[np.uint32]  # some variables
     # The matrix by row, without the fixed variables:
     first: NDArray[np.uint32]
     variable: NDArray[np.uint32]
     weight: Floats
     work: Floats  # one number
+
+
+def space_for(matrix: Matrix, rows: int) -> tuple[Floats, NDArray[np.uint32]]:
+    """For `scratch_in`. Two arrays are quicker to make, and to pass to a kernel, than twelve."""
+    variables, entries = len(matrix.cost), len(matrix.row)
+    floats = np.empty(4 * rows + 3 * variables + entries + 1)
+    return floats, np.empty(variables + rows + 1 + entries, np.uint32)
+
+
+@inlined
+def scratch_in(floats: Floats, numbers: NDArray[np.uint32], rows: int, variables: int) -> Scratch:
+    by_variable, by_row = floats[4 * rows :], numbers[variables:]
+    floats[-1] = 0.0
+    return Scratch(
+        floats[:rows],
+        floats[rows : 2 * rows],
+        floats[2 * rows : 3 * rows],
+        floats[3 * rows : 4 * rows],
+        by_variable[:variables],
+        by_variable[variables : 2 * variables],
+        by_variable[2 * variables : 3 * variables],
+        numbers[:variables],
+        by_row[: rows + 1],
+        by_row[rows + 1 :],
+        by_variable[3 * variables : -1],
+        floats[-1:],
+    )
 
 
 @vectorised

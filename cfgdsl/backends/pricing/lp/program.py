@@ -1,15 +1,15 @@
 """A linear program that grows, shrinks and is solved again from where it was."""
 
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cfgdsl.arrays import Bools, Floats, Ints
 from cfgdsl.backends import work
 from cfgdsl.backends.pricing.goal import StoppedError
-from cfgdsl.backends.pricing.lp.basis import AT_LOW, BASIC, CELL, ENTRY, Basis, Matrix, Scratch
+from cfgdsl.backends.pricing.lp.basis import AT_LOW, BASIC, CELL, ENTRY, Basis, Matrix, space_for
+from cfgdsl.backends.pricing.lp.growing import with_columns
 from cfgdsl.backends.pricing.lp.simplex import OPTIMAL, STUCK, optimise
 from cfgdsl.backends.pricing.parameters import MASTER
 from cfgdsl.backends.rows import Entries
@@ -49,21 +49,13 @@ class LinearProgram:
     def _rows(self) -> int:
         return len(self._scales)
 
-    def add_columns(self, costs: Floats, entries: Entries) -> None:
-        """They start with bounds 0 and infinity."""
-        zeros, (first, row, weight) = np.zeros(len(costs)), entries
-        new = Matrix(
-            (first[1:] + len(self._matrix.row)).astype(np.uint32),
-            row.astype(np.uint32),
-            weight * self._scales[row],
-            costs,
-            zeros,
-            zeros + np.inf,
+    def add_columns(self, costs: Floats, entries: Entries, at: int | None = None) -> None:
+        """They go before column `at`, or last, and start with bounds 0 and infinity."""
+        variable = len(self._matrix.cost) if at is None else self._rows + at
+        self._matrix, self._basis = with_columns(
+            self._matrix, self._basis, variable, costs, entries, self._scales
         )
-        self._matrix = Matrix._make(_appended(self._matrix, new))
-        old, sides = self._basis, np.full(len(costs), AT_LOW, np.int32)
-        self._basis = Basis._make([*old[:4], *_appended(old[4:], (sides, zeros, zeros))])
-        work.spend(3 * work.CALL + len(self._matrix.row))
+        work.spend(2 * work.CALL + len(self._matrix.row) / 2)
 
     def add_row(self, weights: Floats) -> None:
         """It starts without bounds."""
@@ -106,19 +98,19 @@ class LinearProgram:
             )
         work.spend(8 * work.CALL + 15 * len(row))
 
-    def set_costs(self, columns: Bools, costs: Floats) -> None:
+    def set_costs(self, columns: slice, costs: Floats) -> None:
         cost = self._matrix.cost.copy()
         cost[self._rows :][columns] = costs
         self._matrix = self._matrix._replace(cost=cost)
 
-    def set_highs(self, columns: Bools, highs: Floats) -> None:
+    def set_highs(self, columns: slice, highs: Floats) -> None:
         high = self._matrix.high.copy()
         high[self._rows :][columns] = highs
         self._matrix = self._matrix._replace(high=high)
 
     def set_bounds(self, rows: Floats, columns: Floats) -> None:
         """Each is a line of lower bounds over a line of upper bounds."""
-        low, high = np.hstack([rows * self._scales, columns])
+        low, high = np.concatenate([rows * self._scales, columns], axis=1)
         self._matrix = self._matrix._replace(low=low, high=high)
 
     def set_sides(self, sides: Ints, duals: Floats) -> None:
@@ -171,15 +163,11 @@ class LinearProgram:
             return self._sparse.optimise(self._matrix, self._basis, pivots)
         if len(self._basis.inverse) != rows:
             self._basis = self._basis._replace(inverse=np.empty((rows, rows)))
-        scratch = _scratch_for(self._matrix, rows)
-        outcome, _ = optimise(self._matrix, self._basis, scratch, self._is_stale, pivots)
+        floats, numbers = space_for(self._matrix, rows)
+        outcome, done = optimise(self._matrix, self._basis, floats, numbers, self._is_stale, pivots)
         self._is_stale = outcome == STUCK
-        work.spend(3 * work.CALL + scratch.work[0])
+        work.spend(2 * work.CALL + done)
         return outcome
-
-
-def _appended(old: Sequence[NDArray[Any]], new: Sequence[NDArray[Any]]) -> list[NDArray[Any]]:
-    return [np.concatenate(pair) for pair in zip(old, new, strict=True)]
 
 
 def _blank_basis(side: Ints, duals: Floats) -> Basis:
@@ -200,11 +188,3 @@ def _with_row(old: Basis, weights: Floats, blank: Basis) -> Basis:
         basic=np.append(old.basic + (old.basic >= rows), rows).astype(np.int32),
         lone=np.append(lone, rows).astype(np.int32),
     )
-
-
-def _scratch_for(matrix: Matrix, rows: int) -> Scratch:
-    variables, entries = len(matrix.cost), len(matrix.row)
-    by_row, by_variable = np.empty((4, rows)), np.empty((3, variables))
-    listed, first = np.empty(variables, np.int32), np.empty(rows + 1, np.uint32)
-    transposed = first, np.empty(entries, np.uint32), np.empty(entries)
-    return Scratch._make([*by_row, *by_variable, listed, *transposed, np.zeros(1)])

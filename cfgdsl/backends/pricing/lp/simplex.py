@@ -5,7 +5,9 @@ Both use Harris's ratio test.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
+from cfgdsl.arrays import Floats
 from cfgdsl.backends.pricing.lp.basis import (
     AT_HIGH,
     AT_LOW,
@@ -22,6 +24,7 @@ from cfgdsl.backends.pricing.lp.basis import (
     read_across,
     refresh,
     reprice,
+    scratch_in,
     squared_length,
     transpose,
     update_row,
@@ -41,9 +44,15 @@ _PIVOTS_UNCHECKED = 500
 
 @lean_kernel
 def optimise(
-    matrix: Matrix, basis: Basis, scratch: Scratch, is_stale: bool, pivots: int
-) -> tuple[int, int]:
-    """Go on from the basis, whose inverse may be stale. Gives the outcome and the pivots made."""
+    matrix: Matrix,
+    basis: Basis,
+    floats: Floats,
+    numbers: NDArray[np.uint32],
+    is_stale: bool,
+    pivots: int,
+) -> tuple[int, float]:
+    """Go on from the basis, whose inverse may be stale. Gives the outcome and the work done."""
+    scratch = scratch_in(floats, numbers, len(basis.duals), len(matrix.cost))
     made, is_fresh = 0, False
     transpose(matrix, scratch)
     while True:
@@ -53,17 +62,17 @@ def optimise(
         is_stale = not refresh(matrix, basis, scratch) < _LARGEST_ERROR * (1e3 if is_fresh else 1)
         if not is_stale:
             if made >= pivots:
-                return UNFINISHED, made
+                return UNFINISHED, scratch.work[0]
             if _is_feasible(matrix, basis):
                 done = _primal(matrix, basis, scratch, min(pivots - made, _PIVOTS_UNCHECKED))
                 if not done:
-                    return OPTIMAL, made
+                    return OPTIMAL, scratch.work[0]
             else:
                 done = _dual(matrix, basis, scratch, pivots - made)
             made, is_stale = made + max(done, 1), done <= 0
             is_fresh &= is_stale
         if is_stale and is_fresh:
-            return STUCK, made
+            return STUCK, scratch.work[0]
 
 
 @inlined

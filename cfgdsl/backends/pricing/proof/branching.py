@@ -77,7 +77,7 @@ class Brancher:
         if not families:
             return None
         scores, tries = np.hstack([self._estimate(family, value) for family in families])
-        work.spend(work.CALL * (20 + len(scores) / 20))
+        work.spend(work.CALL * (60 + len(scores) / 10))
         self._cloud.append((value, self.candidates.quantities(flows)))
         scores *= self._rng.uniform(0.9, 1.0, len(scores))
         listed = [

@@ -41,20 +41,9 @@ def sums_over(items: Ints, values: Floats) -> Floats:
 
 
 @kernel
-def entries_of(items: Ints, of_items: Entries, rows: int) -> Entries:
-    """Each line's weights in the master's rows."""
-    most = 0
-    for item in items.ravel():
-        most += of_items.first[item + 1] - of_items.first[item]
-    entries = Entries(np.zeros(len(items) + 1, np.int32), np.empty(most, np.int32), np.empty(most))
-    sums, count = np.zeros(rows), 0
+def add_words(of_items: Entries, items: Ints, times: Floats, sums: Floats) -> None:
+    """Add each line's weights, so many times, to the sums of the master's rows."""
     for line in range(len(items)):
         for item in items[line]:
             for entry in range(of_items.first[item], of_items.first[item + 1]):
-                sums[of_items.link[entry]] += of_items.weight[entry]
-        for row in range(rows):
-            if sums[row]:
-                entries.link[count], entries.weight[count], sums[row] = row, sums[row], 0.0
-                count += 1
-        entries.first[line + 1] = count
-    return Entries(entries.first, entries.link[:count], entries.weight[:count])
+                sums[of_items.link[entry]] += times[line] * of_items.weight[entry]

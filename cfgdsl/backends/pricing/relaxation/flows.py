@@ -17,7 +17,7 @@ class Flows:
         self.columns, self.levels = master.used(optimum)
         self.snapshot = master.snapshot(optimum)
         self.integers = optimum.levels[: len(master.integers.low)]
-        self._taken = master.taken, master.times_taken
+        self._takes = master.takes
         lines, count = self.columns.items, master.items.spare
         # How many rows, apart from the taken ones, use each item.
         uses = np.bincount(lines.ravel(), self.levels.repeat(lines.shape[1]), count + 1)
@@ -60,8 +60,8 @@ class Flows:
         if self.is_fractional(integers).any() or self.is_fractional(self.items).any():
             return None
         words: list[list[Ints]] = [[] for _ in self._blocks]
-        (taken, times_taken), word_of = self._taken, self._master.items.word_of
-        for block, items, times in zip(taken.block, taken.items, times_taken, strict=True):
+        word_of = self._master.items.word_of
+        for (block,), (items,), times in ((*each.column[:2], each.times) for each in self._takes):
             words[block] += [word_of(block, items)] * times
         for block, items in zip(self.columns.block, self.columns.items, strict=True):
             size, own = self._blocks[block].size, words[block]

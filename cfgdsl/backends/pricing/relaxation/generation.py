@@ -140,7 +140,7 @@ class Generator:
                 self._guess = None
                 self.master.decide(decisions)
             for pricer in filter(None, (self._whole, self._core)):
-                pricer.allow(self.master.allowed, self.master.tied_sides)
+                pricer.allow(self.master.allowed, self.master.tied_sides, self.master.open_sizes)
 
     def suggest(self, solution: Solution) -> None:
         """Start with these words as columns."""
@@ -172,7 +172,7 @@ class Generator:
         It is only a source of guesses, so it may ignore the decisions on aggregates.
         """
         master, whole = self.master, self._active.instance
-        sizes = master.open_sizes.astype(int).tolist()
+        sizes = master.open_sizes.tolist()
         low, high = master.row_bounds[:, : master.first_block_row]
         least, most = master.integer_bounds[:, : len(whole.integers.low)].copy()
         node = whole.narrowed(

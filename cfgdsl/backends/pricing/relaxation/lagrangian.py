@@ -7,11 +7,12 @@ import numpy as np
 
 from cfgdsl.arrays import Floats
 from cfgdsl.backends import work
-from cfgdsl.backends.pricing.parameters import MASTER
+from cfgdsl.backends.pricing.linking import priced
 from cfgdsl.backends.pricing.relaxation.columns import Columns
 from cfgdsl.backends.pricing.relaxation.decisions import Ban, BoundInteger, Decision
-from cfgdsl.backends.pricing.relaxation.master import Master
+from cfgdsl.backends.pricing.relaxation.master import Master, Terms
 from cfgdsl.backends.pricing.relaxation.pricer import Pricer
+from cfgdsl.jit import kernel
 
 _ROUNDING = 1e-14
 
@@ -29,28 +30,32 @@ class Round(NamedTuple):
 
 def price(master: Master, pricer: Pricer, duals: Floats, effort: int) -> Round:
     """The duals of the blocks' own rows only say which words are worth returning."""
-    sides = np.where(duals > 0, master.row_bounds[0], master.row_bounds[1])
-    sides[master.first_block_row : master.first_aggregate_row] = np.inf
-    binds = np.isfinite(sides)
-    paid = np.where(binds, duals, 0.0)
-    bound = master.instance.constant + master.taken_cost + paid[binds] @ sides[binds]
-    # Large duals cancel, and what rounding leaves of them must not pass for a bound.
-    bound -= _ROUNDING * (np.abs(paid[binds]) @ (np.abs(sides[binds]) + 1))
-    work.spend(6 * work.CALL)
-
-    prices, of_integers = master.prices(paid)
-    bound += (of_integers * master.integer_bounds).min(axis=0).sum()
+    terms = master.terms
+    bound, paid, prices, of_integers = _weighed(terms, duals)
+    work.spend(2 * work.CALL + len(prices) + 2 * len(terms.of_items.link))
+    bound += master.instance.constant + master.taken_cost
     if len(master.secants):
         bound += master.secants.least(paid)
-
-    sizes = master.open_sizes.astype(np.int64)
-    wanted = np.minimum(sizes, MASTER.columns_per_round)
     cutoffs = duals[master.first_block_row : master.first_aggregate_row]
-    least, columns = pricer.columns(prices, wanted, cutoffs, effort)
-    bound += sizes @ least
-    return Round(
-        float(bound), duals, paid, prices, least, columns, of_integers, master.integer_bounds
-    )
+    least, columns = pricer.columns(prices, cutoffs, effort)
+    bound += float(master.open_sizes @ least)
+    return Round(bound, duals, paid, prices, least, columns, of_integers, terms.integer_bounds)
+
+
+@kernel
+def _weighed(terms: Terms, duals: Floats) -> tuple[float, Floats, Floats, Floats]:
+    """What the rows' sides and the integers add to the bound, the duals that count, and prices."""
+    bound, paid = 0.0, np.zeros(len(duals))
+    for row, dual in enumerate(duals):
+        side = terms.sides[0 if dual > 0 else 1, row]
+        if abs(side) < np.inf:
+            paid[row] = dual
+            # Large duals cancel, and what rounding leaves of them must not pass for a bound.
+            bound += dual * side - _ROUNDING * abs(dual) * (abs(side) + 1)
+    of_integers = priced(terms.integer_costs, terms.of_integers, paid)
+    for integer, rate in enumerate(of_integers):
+        bound += rate * terms.integer_bounds[0 if rate > 0 else 1, integer]
+    return bound, paid, priced(terms.costs, terms.of_items, paid), of_integers
 
 
 def fixings(master: Master, pricer: Pricer, best: Round, cutoff: float) -> list[Decision]:

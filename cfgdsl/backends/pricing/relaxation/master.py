@@ -2,6 +2,7 @@
 
 Its rows are the links, then one for each block's size, then the aggregates that have been branched
 on. Every row has artificial columns at a high cost, so that the program always has a solution.
+The columns are, in order: the integers, the secants, the artificial ones and the words.
 """
 
 from collections.abc import Callable, Sequence
@@ -13,11 +14,11 @@ import numpy as np
 from cfgdsl.arrays import Bools, Floats, Ints, Longs
 from cfgdsl.backends import work
 from cfgdsl.backends.pricing.instance import Instance
-from cfgdsl.backends.pricing.linking import filtered, priced, with_link
+from cfgdsl.backends.pricing.linking import filtered, with_link
 from cfgdsl.backends.pricing.lp.basis import AT_LOW, BASIC
 from cfgdsl.backends.pricing.lp.program import LinearProgram, Optimum
 from cfgdsl.backends.pricing.parameters import MASTER
-from cfgdsl.backends.pricing.relaxation.columns import Columns, entries_of, joined, sums_over
+from cfgdsl.backends.pricing.relaxation.columns import Columns, add_words, joined, sums_over
 from cfgdsl.backends.pricing.relaxation.decisions import (
     Aggregate,
     Ban,
@@ -27,12 +28,12 @@ from cfgdsl.backends.pricing.relaxation.decisions import (
     Take,
 )
 from cfgdsl.backends.pricing.relaxation.items import Items
+from cfgdsl.backends.pricing.relaxation.pool import Pool
 from cfgdsl.backends.pricing.relaxation.propagation import IntegerLinks
 from cfgdsl.backends.pricing.relaxation.secants import Secants
 from cfgdsl.backends.pricing.slacks import with_slacks
 from cfgdsl.backends.rows import Entries
 
-_WORD, _INTEGER, _ARTIFICIAL, _SECANT = range(4)
 _TOLERANCE = 1e-6
 
 
@@ -45,6 +46,17 @@ class Snapshot(NamedTuple):
     row_sides: Ints
     duals: Floats
     aggregates: Sequence[Aggregate]
+
+
+class Terms(NamedTuple):
+    """What duals are weighed against, under the decisions in force."""
+
+    sides: Floats  # of the rows, lower over upper; none for the blocks' own
+    costs: Floats  # by item; infinite where it is banned
+    of_items: Entries
+    integer_costs: Floats
+    of_integers: Entries
+    integer_bounds: Floats
 
 
 class Master:
@@ -73,94 +85,115 @@ class Master:
         np.maximum.at(units, self._of_items.link, np.abs(self._of_items.weight))
         self._lp = LinearProgram(units)
         self._last: Optimum | None = None
-        self.words = self.items.blank_columns(np.empty(0, np.int64))
+        self._pool = Pool(self.items)
         self._held: Snapshot | None = None  # if the program still stands at its basis
-        self._random = np.random.default_rng(0).random(self.items.spare + 1)
-        # One entry for each column of the program:
-        self._kind = np.empty(0, dtype=np.int64)
-        self._keys = np.empty(0)  # for a word, a sum of random numbers; for the rest, negative
-        self._row_of = np.empty(0, dtype=np.int64)  # for artificial columns
-        self._usable = np.empty(0, dtype=np.bool_)
+        self._bans: list[Ban] = []
+        self.allowed, self._costs = np.ones(self.items.spare + 1, np.bool_), self.items.costs
+        self._own_keys = np.empty(0)  # of the columns before the words; they are negative
+        self._row_of = np.empty(0, dtype=np.int64)  # by artificial column
 
-        self._add(self.integers.costs, self.integers.entries, _INTEGER)
-        self._add(self.secants.costs, self.secants.entries(0), _SECANT)
-        self._add_artificials(np.flatnonzero(np.isfinite(links.low)), 1.0)
-        self._add_artificials(np.flatnonzero(np.isfinite(links.high)), -1.0)
-        self._add_artificials(np.arange(self.first_block_row, self.first_aggregate_row), 1.0)
+        self._insert(0, self.integers.costs, self.integers.entries)
+        self._insert(self._first_word, self.secants.costs, self.secants.entries(0))
+        sides = links.low, links.high, np.zeros(len(blocks))
+        low, high, sizes = (np.flatnonzero(np.isfinite(each)) for each in sides)
+        self._add_artificials(np.append(low, self.first_block_row + sizes), high)
+        sizes = np.array([block.size for block in blocks])
+        self._usual_bounds = np.stack([np.append(side, sizes) for side in links[:2]])
         self.decide(())
 
-    def _row_bounds(self) -> Floats:
-        links, unbounded = self.instance.links, np.full(len(self.aggregates), np.inf)
-        sizes = [block.size for block in self.instance.blocks]
-        low, high = (links.low, sizes, -unbounded), (links.high, sizes, unbounded)
-        return np.stack([np.concatenate(low), np.concatenate(high)])
+    @property
+    def words(self) -> Columns:
+        return self._pool.words
+
+    @property
+    def _first_word(self) -> int:
+        return len(self._own_keys)
+
+    @property
+    def _secant_columns(self) -> slice:
+        return slice(len(self.integers.low), self._first_word - len(self._row_of))
+
+    @property
+    def _artificial_columns(self) -> slice:
+        return slice(self._first_word - len(self._row_of), self._first_word)
 
     def decide(self, decisions: Sequence[Decision]) -> None:
         """Replace the decisions in force."""
-        self._hold_aggregates(
-            [each.aggregate for each in decisions if isinstance(each, BoundAggregate)]
-        )
-        row_of = {
-            aggregate: row
-            for row, aggregate in enumerate(self.aggregates, self.first_aggregate_row)
-        }
-        self.allowed = np.ones(self.items.spare + 1, dtype=np.bool_)
-        self.row_bounds = self._row_bounds()
-        self.integer_bounds = np.stack([self.integers.low, self.integers.high])
-        for each in decisions:
-            if isinstance(each, Ban):
-                self.allowed[each.items] = False
-            elif isinstance(each, BoundAggregate):
-                _tighten(self.row_bounds[:, row_of[each.aggregate]], each.low, each.high)
-            elif isinstance(each, BoundInteger):
-                _tighten(self.integer_bounds[:, each.integer], each.low, each.high)
-        self.integer_links.tighten(self.integer_bounds)
-        self.is_refuted = bool((self.integer_bounds[0] > self.integer_bounds[1]).any())
-        self.integer_bounds[1] = self.integer_bounds.max(axis=0)
-        self.tied_sides = self.instance.ties.sides(self.integer_bounds)
-        self.is_refuted |= bool((self.tied_sides[..., 0] > self.tied_sides[..., 1]).any())
+        self._ban([each for each in decisions if isinstance(each, Ban)])
+        self._bound_rows([each for each in decisions if isinstance(each, BoundAggregate)])
+        self._bound_integers([each for each in decisions if isinstance(each, BoundInteger)])
         self._take([each for each in decisions if isinstance(each, Take)])
-        self.open_sizes = self.row_bounds[0, self.first_block_row : self.first_aggregate_row]
-        self._costs = np.where(self.allowed, self.items.costs, np.inf)
-        self._usable[self._kind == _WORD] = self._is_allowed(self.words)
-        bounds = np.zeros((2, len(self._kind)))
-        bounds[1, self._usable] = np.inf
+        blocks = slice(self.first_block_row, self.first_aggregate_row)
+        self.open_sizes = self.row_bounds[0, blocks].astype(np.int64)
+
+        bounds = np.zeros((2, self._first_word + self._pool.count))
         bounds[:, : len(self.integers.low)] = self.integer_bounds
-        bounds[1, self._kind == _SECANT] = self.secants.widths
-        shifted = self.row_bounds.copy()
+        bounds[1, self._secant_columns] = self.secants.widths
+        bounds[1, self._artificial_columns] = np.inf
+        self._usable = self._usable_words()
+        bounds[1, self._first_word :][self._usable] = np.inf
+        shifted, sides = self.row_bounds.copy(), self.row_bounds.copy()
         shifted[:, : self.first_block_row] += self._shifts
         self._lp.set_bounds(shifted, bounds)
-        work.spend(
-            work.CALL * (10 + len(decisions) / 6) + self.words.items.size + len(self.allowed)
+        sides[:, blocks] = np.inf
+        integers = self.integers.costs, self._of_integers, self.integer_bounds
+        self.terms = Terms(sides, self._costs, self._of_items, *integers)
+        work.spend(work.CALL * (8 + len(decisions) / 10))
+
+    def _ban(self, bans: list[Ban]) -> None:
+        if [*map(id, bans)] != [*map(id, self._bans)]:
+            self._bans, self.allowed = bans, np.ones(len(self.allowed), dtype=np.bool_)
+            for each in bans:
+                self.allowed[each.items] = False
+            self._costs = np.where(self.allowed, self.items.costs, np.inf)
+            work.spend(work.CALL * (1 + len(bans) / 6) + 2 * len(self.allowed))
+
+    def _bound_rows(self, decisions: Sequence[BoundAggregate]) -> None:
+        self._hold_aggregates([each.aggregate for each in decisions])
+        first = self.first_aggregate_row
+        row_of = {aggregate: row for row, aggregate in enumerate(self.aggregates, first)}
+        self.row_bounds = bounds = np.empty((2, first + len(row_of)))
+        bounds[:, :first], bounds[0, first:], bounds[1, first:] = (
+            self._usual_bounds,
+            -np.inf,
+            np.inf,
         )
+        for each in decisions:
+            _tighten(bounds[:, row_of[each.aggregate]], each.low, each.high)
+
+    def _bound_integers(self, decisions: Sequence[BoundInteger]) -> None:
+        self.integer_bounds = bounds = np.array([self.integers.low, self.integers.high])
+        for each in decisions:
+            _tighten(bounds[:, each.integer], each.low, each.high)
+        self.integer_links.tighten(bounds)
+        self.is_refuted = bool((bounds[0] > bounds[1]).any())
+        bounds[1] = bounds.max(axis=0)
+        self.tied_sides = self.instance.ties.sides(bounds)
+        self.is_refuted |= bool((self.tied_sides[..., 0] > self.tied_sides[..., 1]).any())
 
     def _take(self, takes: Sequence[Take]) -> None:
-        self.taken = joined([self.words.chosen(slice(0)), *(each.column for each in takes)])
-        self.times_taken = np.array([each.times for each in takes], dtype=np.int64)
-        self.taken_cost = float(self.times_taken @ self.taken.cost)
+        self.takes = takes
+        self.taken_cost = 0.0
         if takes:
-            first, row, weight = self._entries(self.taken)
-            weight = weight * self.times_taken.repeat(np.diff(first))
-            self.row_bounds -= np.bincount(row, weight, self.row_bounds.shape[1])
+            taken = joined([each.column for each in takes])
+            times = np.array([each.times for each in takes], dtype=np.float64)
+            sums = np.zeros(self.row_bounds.shape[1])
+            add_words(self._of_items, taken.items, times, sums)
+            self.row_bounds -= sums
+            self.taken_cost = float(times @ taken.cost)
+            work.spend(2 * work.CALL + 4 * taken.items.size)
 
-    def _is_allowed(self, words: Columns) -> Bools:
-        is_allowed = (sums_over(words.items, self._costs) < np.inf) & (
-            self.open_sizes[words.block] > 0
-        )
+    def _usable_words(self) -> Bools:
+        words = self.words
+        is_usable = self._pool.are_allowed(self._costs) & (self.open_sizes[words.block] > 0)
         if self.instance.ties:
             sides = self.tied_sides[words.block]
-            is_allowed &= ((sides[..., 0] <= words.totals) & (words.totals <= sides[..., 1])).all(1)
-        return np.asarray(is_allowed)
-
-    def prices(self, duals: Floats) -> tuple[Floats, Floats]:
-        """Those of the items, which are infinite where they are banned, and of the integers."""
-        work.spend(work.CALL + 2 * (len(self._costs) + len(self._of_items.link)))
-        of_integers = priced(self.integers.costs, self._of_integers, duals)
-        return priced(self._costs, self._of_items, duals), of_integers
+            is_usable &= ((sides[..., 0] <= words.totals) & (words.totals <= sides[..., 1])).all(1)
+        return np.asarray(is_usable)
 
     def used(self, optimum: Optimum) -> tuple[Columns, Floats]:
         """The words of an optimum and their levels, the highest first."""
-        levels = optimum.levels[self._kind == _WORD]
+        levels = optimum.levels[self._first_word :]
         used = np.flatnonzero(levels > 1e-9)
         used = used[np.argsort(-levels[used], kind="stable")]
         return self.words.chosen(used), levels[used]
@@ -174,22 +207,30 @@ class Master:
     def solve(self, is_over: Callable[[], bool]) -> Optimum:
         found = self._lp.solve(is_over)
         while (known := len(self.secants)) and self.secants.refine(found.duals):
-            self._add(self.secants.costs[known:], self.secants.entries(known), _SECANT)
-            self._lp.set_costs(self._kind == _SECANT, self.secants.costs)
-            self._lp.set_highs(self._kind == _SECANT, self.secants.widths)
+            end = self._secant_columns.stop
+            self._insert(end, self.secants.costs[known:], self.secants.entries(known))
+            self._lp.set_costs(self._secant_columns, self.secants.costs)
+            self._lp.set_highs(self._secant_columns, self.secants.widths)
             found = self._lp.solve(is_over)
         self._last, self._held = found, None
-        duals = found.duals[: self.first_block_row]
-        value = found.value - float(duals @ np.where(duals > 0, self._shifts[0], self._shifts[1]))
-        return found._replace(value=value + self.instance.constant + self.taken_cost)
+        work.spend(3 * work.CALL)
+        loosened = float(np.abs(found.duals[: self.first_block_row]) @ self._shifts[1])
+        return Optimum(
+            found.value + loosened + self.instance.constant + self.taken_cost, *found[1:]
+        )
+
+    @property
+    def _keys(self) -> Floats:
+        return np.concatenate([self._own_keys, self._pool.keys])
 
     def snapshot(self, optimum: Optimum) -> Snapshot:
         """Of the latest optimum."""
-        row_sides, sides = np.split(optimum.sides, [len(optimum.duals)])
-        raised = np.flatnonzero(sides != AT_LOW)
-        raised = raised[np.argsort(self._keys[raised])]
-        words = self.words.chosen(sides[self._kind == _WORD] == BASIC)
-        parts = self._keys[raised], sides[raised], row_sides, optimum.duals, [*self.aggregates]
+        rows, keys = len(optimum.duals), self._keys
+        row_sides, sides = optimum.sides[:rows], optimum.sides[rows:]
+        raised = (sides != AT_LOW).nonzero()[0]
+        raised = raised[keys[raised].argsort()]
+        words = self.words.chosen(sides[self._first_word :] == BASIC)
+        parts = keys[raised], sides[raised], row_sides, optimum.duals, [*self.aggregates]
         self._held = Snapshot(words, *parts)
         return self._held
 
@@ -203,12 +244,13 @@ class Master:
         rows = [*range(first), *(row_of.get(each, -1) for each in self.aggregates)]
         duals = np.append(snapshot.duals, 0.0)[rows]
         if snapshot is not self._held:
-            at = np.searchsorted(snapshot.keys, self._keys)
-            at[np.append(snapshot.keys, 0.0)[at] != self._keys] = -1
+            at = np.searchsorted(snapshot.keys, keys := self._keys)
+            at[np.append(snapshot.keys, 0.0)[at] != keys] = -1
             sides = (
                 np.append(snapshot.row_sides, BASIC)[rows],
                 np.append(snapshot.sides, AT_LOW)[at],
             )
+            work.spend(4 * work.CALL)
             self._lp.set_sides(np.concatenate(sides, dtype=np.int32), duals)
         return duals
 
@@ -217,15 +259,14 @@ class Master:
 
     def artificial_share(self, optimum: Optimum) -> float:
         """What the artificial columns add to the value; 0 if they are all but unused."""
-        artificial = self._kind == _ARTIFICIAL
-        levels = optimum.levels[artificial]
-        costs = self._artificial_costs(self._row_of[artificial])
-        return float(levels @ costs) if levels.sum() > _TOLERANCE else 0.0
+        levels = optimum.levels[self._artificial_columns]
+        if levels.sum() <= _TOLERANCE:
+            return 0.0
+        return float(levels @ self._artificial_costs(self._row_of))
 
     def raise_artificial_cost(self) -> None:
         self.artificial_cost *= 10
-        artificial = self._kind == _ARTIFICIAL
-        self._lp.set_costs(artificial, self._artificial_costs(self._row_of[artificial]))
+        self._lp.set_costs(self._artificial_columns, self._artificial_costs(self._row_of))
 
     def _artificial_costs(self, rows: Longs) -> Floats:
         """A unit of a link is worth about a cell, and a unit of the other rows about a word."""
@@ -233,40 +274,28 @@ class Master:
 
     def add_columns(self, columns: Columns, duals: Floats | None = None) -> int:
         """Add those that are new and, if there are duals, improve on them. Count them."""
-        if duals is not None:
-            reduced = priced(columns.cost, self._entries(columns), duals)
-            columns = columns.chosen(reduced < -_TOLERANCE)
-        # In a core, an ambiguous word may lack its cheapest derivation, so the cost tells too.
-        keys = sums_over(columns.items, self._random) + np.log1p(np.abs(columns.cost))
-        known = set(self._keys.tolist())
-        new = {key: line for line, key in enumerate(keys.tolist()) if key not in known}
-        work.spend(work.CALL * (4 + len(known) / 300))
-        if not new:
-            return 0
-        if duals is not None:
-            self._drop_surplus()
-        columns = columns.chosen(np.array([*new.values()]))
-        self._add(columns.cost, self._entries(columns), _WORD)
-        self.words, self._keys[-len(new) :] = joined([self.words, columns]), [*new]
-        return len(new)
+        most = np.inf if duals is None else -_TOLERANCE
+        paid = np.zeros(self.row_bounds.shape[1]) if duals is None else duals
+        costs, entries = self._pool.admit(columns, self._of_items, paid, most)
+        if len(costs):
+            self._lp.add_columns(costs, entries)
+            if duals is not None:
+                self._drop_surplus()
+        return len(costs)
 
-    def _entries(self, columns: Columns) -> Entries:
-        rows = self.first_aggregate_row + len(self.aggregates)
-        work.spend(work.CALL + 4 * columns.items.size + len(columns.cost) * rows)
-        return entries_of(columns.items, self._of_items, rows)
+    def _insert(self, at: int, costs: Floats, entries: Entries) -> None:
+        """Columns that are no words."""
+        self._lp.add_columns(costs, entries, at)
+        old, new = self._own_keys, self._own_keys.min(initial=0) - 1 - np.arange(len(costs))
+        self._own_keys, self._last = np.concatenate([old[:at], new, old[at:]]), None
 
-    def _add(self, costs: Floats, entries: Entries, kind: int, row: Longs | int = -1) -> None:
-        count = len(costs)
-        self._lp.add_columns(costs, entries)
-        self._keys = np.append(self._keys, self._keys.min(initial=0) - 1 - np.arange(count))
-        self._kind = np.concatenate([self._kind, np.full(count, kind)])
-        self._row_of = np.concatenate([self._row_of, np.full(count, row)])
-        self._usable = np.concatenate([self._usable, np.full(count, True)])
-
-    def _add_artificials(self, rows: Longs, weight: float) -> None:
-        first = np.arange(len(rows) + 1, dtype=np.int32)
-        entries = Entries(first, rows.astype(np.int32), np.full(len(rows), weight))
-        self._add(self._artificial_costs(rows), entries, _ARTIFICIAL, rows)
+    def _add_artificials(self, raising: Longs, lowering: Longs) -> None:
+        rows = np.concatenate([raising, lowering])
+        first, weights = np.arange(len(rows) + 1, dtype=np.int32), np.ones(len(rows))
+        weights[len(raising) :] = -1.0
+        entries = Entries(first, rows.astype(np.int32), weights)
+        self._insert(self._first_word, self._artificial_costs(rows), entries)
+        self._row_of = np.concatenate([self._row_of, rows])
 
     def _hold_aggregates(self, wanted: Sequence[Aggregate]) -> None:
         """Give these aggregates rows. Rows that are not binding go, once there are many."""
@@ -276,49 +305,48 @@ class Master:
                 aggregate not in wanted for aggregate in self.aggregates
             ]
             idle[: self.first_aggregate_row] = False
-            self._drop(idle, np.append(idle, False)[self._row_of])
+            self._drop_rows(idle)
         for aggregate in wanted:
             if aggregate not in self.aggregates:
                 self._add_aggregate(aggregate)
 
     def _add_aggregate(self, aggregate: Aggregate) -> None:
-        marks, weights = np.zeros(len(self.allowed)), np.zeros(len(self._kind))
+        marks, weights = np.zeros(len(self.allowed)), np.zeros(self._first_word)
         marks[aggregate.items] = weights[aggregate.integers] = 1.0
-        weights[self._kind == _WORD] = sums_over(self.words.items, marks)
-        self._lp.add_row(weights)
+        self._lp.add_row(np.concatenate([weights, sums_over(self.words.items, marks)]))
         row = self.first_aggregate_row + len(self.aggregates)
         self.aggregates.append(aggregate)
         self._of_items = with_link(self._of_items, aggregate.items, row)
         self._of_integers = with_link(self._of_integers, aggregate.integers, row)
-        self._add_artificials(np.array([row]), 1.0)
-        self._add_artificials(np.array([row]), -1.0)
+        self._add_artificials(np.array([row]), np.array([row]))
         work.spend(10 * work.CALL + 10 * len(marks) + self.words.items.size)
 
-    def _drop_surplus(self) -> None:
-        """Once there are many columns, drop the half that promise least."""
-        last = self._last
-        room = MASTER.spare_columns + MASTER.columns_per_row * self.first_aggregate_row
-        if last is None or len(self.words.cost) <= room:
-            return
-        known = len(last.levels)
-        distance = np.abs(last.reduced_costs) * np.where(self._usable[:known], 1.0, 1e6)
-        # A column at reduced cost 0 may be in the basis, whose inverse would then be lost.
-        idle = np.flatnonzero((self._kind[:known] == _WORD) & (distance > 0) & (last.levels <= 0))
-        surplus = np.zeros(len(self._kind), dtype=np.bool_)
-        surplus[idle[np.argsort(-distance[idle])[: len(self.words.cost) - room // 2]]] = True
-        self._drop(np.zeros(self.row_bounds.shape[1], dtype=np.bool_), surplus)
-
-    def _drop(self, rows: Bools, columns: Bools) -> None:
+    def _drop_rows(self, rows: Bools) -> None:
+        columns = np.zeros(self._first_word + self._pool.count, dtype=np.bool_)
+        columns[self._artificial_columns] = rows[self._row_of]
         self._lp.delete(rows, columns)
-        self._last, kept = None, ~columns
-        self.words, self._keys = self.words.chosen(kept[self._kind == _WORD]), self._keys[kept]
-        self._kind, self._usable = self._kind[kept], self._usable[kept]
+        self._last, self._own_keys = None, self._own_keys[~columns[: self._first_word]]
         row_of = np.where(rows, -1, np.cumsum(~rows) - 1).astype(np.int32)
-        self._row_of = np.append(row_of, -1)[self._row_of[kept]]
-        if rows.any():
-            self.aggregates = [*compress(self.aggregates, ~rows[self.first_aggregate_row :])]
-            self._of_items = filtered(self._of_items, row_of)
-            self._of_integers = filtered(self._of_integers, row_of)
+        self._row_of = row_of[self._row_of[~rows[self._row_of]]].astype(np.int64)
+        self.aggregates = [*compress(self.aggregates, ~rows[self.first_aggregate_row :])]
+        self._of_items = filtered(self._of_items, row_of)
+        self._of_integers = filtered(self._of_integers, row_of)
+
+    def _drop_surplus(self) -> None:
+        """Once there are many words, drop the half that promise least."""
+        last, first, count = self._last, self._first_word, self._pool.count
+        room = MASTER.spare_columns + MASTER.columns_per_row * self.first_aggregate_row
+        if last is None or count <= room:
+            return
+        distance = np.abs(last.reduced_costs[first:])
+        distance[: len(self._usable)] *= np.where(self._usable, 1.0, 1e6)
+        # A column at reduced cost 0 may be in the basis, whose inverse would then be lost.
+        idle = np.flatnonzero((distance > 0) & (last.levels[first:] <= 0))
+        surplus = np.zeros(first + count, dtype=np.bool_)
+        surplus[first + idle[np.argsort(-distance[idle])[: count - room // 2]]] = True
+        self._lp.delete(np.zeros(len(last.duals), dtype=np.bool_), surplus)
+        self._pool.keep(kept := ~surplus[first:])
+        self._last, self._usable = None, self._usable[kept[: len(self._usable)]]
 
 
 def _tighten(bounds: Floats, low: float, high: float) -> None:

@@ -10,7 +10,7 @@ from cfgdsl.backends import work
 from cfgdsl.backends.lists import replace_item, typed_list
 from cfgdsl.backends.pricing.goal import Goal, StoppedError
 from cfgdsl.backends.pricing.instance import Instance
-from cfgdsl.backends.pricing.parameters import CORES, REPAIR
+from cfgdsl.backends.pricing.parameters import CORES, MASTER, REPAIR
 from cfgdsl.backends.pricing.relaxation.cheapest import PricedBlock, Request, price_blocks
 from cfgdsl.backends.pricing.relaxation.columns import Columns
 from cfgdsl.backends.pricing.relaxation.items import Items
@@ -50,9 +50,12 @@ class Pricer:
             )
         return PricedBlock(graph, arc_items, first, block.slots, len(self._ties[index].units))
 
-    def allow(self, allowed: Bools, tied_sides: Floats) -> None:
-        """Price only words whose items are all allowed, and whose tied totals are within sides."""
-        for index in self._shared:
+    def allow(self, allowed: Bools, tied_sides: Floats, sizes: Longs) -> None:
+        """Price only words whose items are all allowed, and whose tied totals are within sides.
+
+        `sizes` tells how many rows of each block are still open.
+        """
+        for index in self._shared if allowed is not self._allowed else ():
             first, end = self._items.first[index : index + 2]
             arcs = slice(first + self._blocks[index].graph.literals, end)
             if (allowed[arcs] != self._allowed[arcs]).any():
@@ -65,27 +68,40 @@ class Pricer:
             for block, warm, sides in zip(self._blocks, self.limit_duals, tied_sides, strict=True):
                 if block.tied:
                     warm.limits.sides[-block.tied :, :2] = sides[: block.tied]
+        self._wanted = wanted = np.minimum(sizes, MASTER.columns_per_round)
+        self._first_line = np.concatenate([[0], wanted.cumsum()])
+        self._blank = self._items.blank_columns(np.arange(len(wanted)).repeat(wanted))
+        self._passes = self._arcs * wanted * work.ARC
+        self._plain_work = work.CALL * (2 + wanted.sum() / 6) + self._passes @ ~self._is_limited
+        self._parts: dict[int, list[Longs]] = {}
+        work.spend(3 * work.CALL)
 
-    def columns(
-        self, prices: Floats, wanted: Longs, cutoffs: Floats, effort: int
-    ) -> tuple[Floats, Columns]:
-        """For each block, a price that no word is under, and up to the wanted number of words."""
-        first_line, least = np.append(0, wanted.cumsum()), np.zeros(len(wanted))
-        request = Request(self._items.costs, prices, first_line, cutoffs, effort)
-        found = self._items.blank_columns(np.arange(len(wanted)).repeat(wanted))
-        passes = 1.5 * self._arcs * wanted * work.ARC
-        usual = passes * np.where(self._is_limited, 30 * 4.0**effort, 1)
-        chosen = wanted.nonzero()[0]
-        calls = usual[chosen].cumsum() // REPAIR.work_per_call
-        for part in np.split(chosen, np.diff(calls).nonzero()[0] + 1):
+    def _parts_for(self, effort: int) -> list[Longs]:
+        """The open blocks, in parts that are quick enough to go between two looks at the clock."""
+        if effort not in self._parts:
+            usual = self._passes * np.where(self._is_limited, 45 * 4.0**effort, 1)
+            chosen = self._wanted.nonzero()[0]
+            calls = usual[chosen].cumsum() // REPAIR.work_per_call
+            ends = (calls[1:] != calls[:-1]).nonzero()[0] + 1
+            self._parts[effort] = np.split(chosen, ends) if len(ends) else [chosen]
+        return self._parts[effort]
+
+    def columns(self, prices: Floats, cutoffs: Floats, effort: int) -> tuple[Floats, Columns]:
+        """For each block, a price that no word is under, and some words.
+
+        A line for which no word was found has an infinite cost.
+        """
+        request = Request(self._items.costs, prices, self._first_line, cutoffs, effort)
+        block, items, cost, totals = self._blank
+        found = Columns(block, items.copy(), cost.copy(), totals.copy())
+        least = np.zeros(len(cutoffs))
+        for part in self._parts_for(effort):
             if self._goal.is_over():
                 raise StoppedError
             price_blocks(self._listed, self._limits, request, part, least, found)
         read, self._arcs_read[0] = self._arcs_read[0], 0
-        work.spend(
-            work.CALL * (6 + len(found.cost) / 6) + passes @ ~self._is_limited + read * work.ARC
-        )
-        return least, found.chosen(np.isfinite(found.cost))
+        work.spend(self._plain_work + read * work.ARC)
+        return least, found
 
     def columns_of(self, words: Sequence[tuple[int, Ints, float]]) -> Columns:
         """From the block, the word and the cost of each. The decisions must allow them."""
@@ -101,7 +117,7 @@ class Pricer:
                 prices[word] = 0.0
                 arcs = arc_items[trace(graph, inside(graph, prices), word)]
                 columns.items[line, slots : slots + len(arcs)] = arcs
-                work.spend(2 * work.CALL + 1.5 * len(arc_items) * work.ARC)
+                work.spend(2 * work.CALL + len(arc_items) * work.ARC)
         work.spend(len(words) * work.CALL / 3)
         return columns
 

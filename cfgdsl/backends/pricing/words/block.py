@@ -57,7 +57,7 @@ class Block:
     @property
     def pass_work(self) -> float:
         """What it takes to price the literals and trace the cheapest word."""
-        passes = 1.5 * len(self.graph.head) + self.graph.literals + 500
+        passes = len(self.graph.head) + self.graph.literals + 500
         return passes * work.ARC + len(self.entries.link) * work.ENTRY
 
     @cached_property

@@ -26,6 +26,21 @@ class RowGraph(NamedTuple):
     left: Nodes
     right: Nodes
     cost: Floats
+    end: Nodes  # by node: one past its last arc
+
+
+@inlined
+def _lesser(first: float, second: float) -> float:
+    """One instruction, where `min` takes several to allow for NaN."""
+    return first if first < second else second  # noqa: FURB136
+
+
+@kernel
+def ends_of(head: Nodes, nodes: int) -> Nodes:
+    end = np.zeros(nodes, np.uint32)
+    for arc in range(len(head)):
+        end[head[arc]] = arc + 1
+    return end
 
 
 @kernel
@@ -38,8 +53,14 @@ def inside(graph: RowGraph, prices: Floats) -> Floats:
         best[node] = np.inf
     best[graph.literals] = 0.0
     head, left, right, cost = graph.head, graph.left, graph.right, graph.cost
+    # While one node's arcs follow each other, its least cost stays in a register.
+    node, least = np.uint32(graph.literals), 0.0
     for arc in range(len(head)):
-        best[head[arc]] = min(best[head[arc]], best[left[arc]] + best[right[arc]] + cost[arc])
+        total = best[left[arc]] + best[right[arc]] + cost[arc]
+        if head[arc] != node:
+            node = head[arc]
+            least = best[node]
+        best[node] = least = _lesser(total, least)
     return best
 
 
@@ -51,8 +72,8 @@ def outside(graph: RowGraph, below: Floats) -> Floats:
     head, left, right, cost = graph.head, graph.left, graph.right, graph.cost
     for arc in range(len(head) - 1, -1, -1):
         above = best[head[arc]] + cost[arc]
-        best[left[arc]] = min(best[left[arc]], above + below[right[arc]])
-        best[right[arc]] = min(best[right[arc]], above + below[left[arc]])
+        best[left[arc]] = _lesser(above + below[right[arc]], best[left[arc]])
+        best[right[arc]] = _lesser(above + below[left[arc]], best[right[arc]])
     return best
 
 
@@ -71,29 +92,40 @@ def through(graph: RowGraph, below: Floats) -> Floats:
 def trace(graph: RowGraph, below: Floats, word: Ints) -> Ints:
     """The arcs of a cheapest derivation, given the `inside` costs. Its literals go into `word`."""
     width = graph.literals // len(word)
-    wanted = np.zeros(graph.nodes, np.bool_)
-    wanted[graph.root] = True
-    arcs = np.empty(graph.nodes, np.int32)
-    used = 0
+    nodes, arcs = np.empty(graph.nodes, np.uint32), np.empty(graph.nodes, np.int32)
+    nodes[0], waiting, used = graph.root, 1, 0
     head, left, right, cost = graph.head, graph.left, graph.right, graph.cost
-    for arc in range(len(head) - 1, -1, -1):
-        node = head[arc]
-        if wanted[node] and below[left[arc]] + below[right[arc]] + cost[arc] == below[node]:
-            wanted[node] = False
-            arcs[used] = arc
-            used += 1
-            for child in (left[arc], right[arc]):
-                wanted[child] = True
-                if child < graph.literals:
-                    word[child // width] = child
+    while waiting:
+        waiting -= 1
+        node = nodes[waiting]
+        for arc in range(np.int64(graph.end[node]) - 1, -1, -1):
+            if (
+                head[arc] == node
+                and below[left[arc]] + below[right[arc]] + cost[arc] == below[node]
+            ):
+                arcs[used] = arc
+                used += 1
+                for child in (left[arc], right[arc]):
+                    if child < graph.literals:
+                        word[child // width] = child
+                    elif child > graph.literals:
+                        nodes[waiting] = child
+                        waiting += 1
+                break
     return arcs[:used].copy()
 
 
 @inlined
 def with_costs(graph: RowGraph, cost: Floats) -> RowGraph:
-    return RowGraph(
-        graph.literals, graph.nodes, graph.root, graph.head, graph.left, graph.right, cost
-    )
+    head, left, right = graph.head, graph.left, graph.right
+    return RowGraph(graph.literals, graph.nodes, graph.root, head, left, right, cost, graph.end)
+
+
+@inlined
+def graph_from(
+    literals: int, nodes: int, root: int, head: Nodes, left: Nodes, right: Nodes, cost: Floats
+) -> RowGraph:
+    return RowGraph(literals, nodes, root, head, left, right, cost, ends_of(head, nodes))
 
 
 @kernel
@@ -125,12 +157,12 @@ def keep(graph: RowGraph, kept: Bools) -> RowGraph:
         head[arcs], left[arcs], right[arcs] = number[node], first, second
         cost[arcs] = graph.cost[arc]
         arcs += 1
-    return RowGraph(nothing, nodes, root, head[:arcs], left[:arcs], right[:arcs], cost[:arcs])
+    return graph_from(nothing, nodes, root, head[:arcs], left[:arcs], right[:arcs], cost[:arcs])
 
 
 def only_arcs(graph: RowGraph, arcs: Longs) -> RowGraph:
     head, left, right = graph.head[arcs], graph.left[arcs], graph.right[arcs]
-    return graph._replace(head=head, left=left, right=right, cost=graph.cost[arcs])
+    return graph_from(graph.literals, graph.nodes, graph.root, head, left, right, graph.cost[arcs])
 
 
 def arcs_within(graph: RowGraph, allowed: Bools | None) -> Bools:

@@ -10,7 +10,7 @@ import numpy as np
 from cfgdsl import limits
 from cfgdsl.arrays import Floats, Ints, Longs
 from cfgdsl.backends.pricing.parameters import GRAPHS
-from cfgdsl.backends.pricing.words.graph import RowGraph, restrict
+from cfgdsl.backends.pricing.words.graph import RowGraph, graph_from, restrict
 from cfgdsl.backends.pricing.words.products import TOO_LARGE, with_diagram, with_indicator
 from cfgdsl.backends.rows import Group
 from cfgdsl.grammar.graphs import LEAF, Diagram
@@ -112,7 +112,7 @@ def _with_either(graph: RowGraph, false_literal: int) -> RowGraph:
     left = np.append([false_literal, false_literal + 1], graph.left).astype(np.uint32)
     right = np.append([graph.literals] * 2, np.where(is_read, choice, graph.right))
     cost = np.append([0.0] * 2, graph.cost)
-    return RowGraph(
+    return graph_from(
         graph.literals, choice + 1, graph.root, head, left, right.astype(np.uint32), cost
     )
 
@@ -140,7 +140,7 @@ def _graph(group: Group, root: int, arcs: tuple[Longs, Longs, Longs, Floats]) ->
     head, left, right = (part.astype(np.uint32) for part in arcs[:3])
     root = max(root, literals + 1)
     nodes = max(root, int(head.max(initial=0))) + 1
-    return restrict(RowGraph(literals, nodes, root, head, left, right, arcs[3]))
+    return restrict(graph_from(literals, nodes, root, head, left, right, arcs[3]))
 
 
 def _from_grammar(spells: Spells, group: Group) -> RowGraph:

@@ -19,7 +19,7 @@ QUICK = -4  # an effort that keeps only this many arcs a slot, beyond _QUICK_ARC
 _TOLERANCE = 1e-7
 _FIRST_PASSES = 60
 _PASSES = 6
-_PASSES_PER_PRODUCT = 12  # what pruning a graph and building a limit into it are counted as
+_PASSES_PER_PRODUCT = 17  # what pruning a graph and building a limit into it are counted as
 _ARCS_PER_SLOT = 40  # kept when a graph is pruned; to drop more than is safe weakens the bound
 _QUICK_ARCS = 1000
 _MOST_ARCS = 20_000_000
@@ -199,7 +199,7 @@ def _tune(
 
 @inlined
 def _pass_length(graph: RowGraph, limits: RowLimits) -> float:
-    return 1.5 * len(graph.head) + 2 * len(limits.literals) + graph.literals + 500
+    return len(graph.head) + 2 * len(limits.literals) + graph.literals + 500
 
 
 @inlined

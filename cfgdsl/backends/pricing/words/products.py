@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cfgdsl.arrays import Bools, Floats, Ints, Longs
-from cfgdsl.backends.pricing.words.graph import RowGraph, inside, outside, with_costs
+from cfgdsl.backends.pricing.words.graph import RowGraph, graph_from, inside, outside, with_costs
 from cfgdsl.grammar.graphs import Diagram
 from cfgdsl.jit import inlined, kernel
 
@@ -41,13 +41,13 @@ def penalty(sides: Sides, total: float) -> float:
 def _blank(like: RowGraph, capacity: int) -> RowGraph:
     head, left = np.empty(capacity, np.uint32), np.empty(capacity, np.uint32)
     right, cost = np.empty(capacity, np.uint32), np.empty(capacity)
-    return RowGraph(like.literals, like.literals + 1, TOO_LARGE, head, left, right, cost)
+    return RowGraph(like.literals, like.literals + 1, TOO_LARGE, head, left, right, cost, like.end)
 
 
 @inlined
 def _filled(blank: RowGraph, nodes: int, root: int, arcs: int) -> RowGraph:
     head, left, right = blank.head[:arcs], blank.left[:arcs], blank.right[:arcs]
-    return RowGraph(blank.literals, nodes, root, head, left, right, blank.cost[:arcs])
+    return graph_from(blank.literals, nodes, root, head, left, right, blank.cost[:arcs])
 
 
 @inlined
