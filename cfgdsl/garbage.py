@@ -1,6 +1,7 @@
 """Building many small objects without Python's cycle collector walking them again and again."""
 
 import gc
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -15,3 +16,14 @@ def collection_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """What modules make lives for good, so it joins the oldest generation without being walked."""
+    modules = len(sys.modules)
+    with collection_paused():
+        yield
+        if len(sys.modules) > modules and not gc.get_freeze_count():
+            gc.freeze()
+            gc.unfreeze()

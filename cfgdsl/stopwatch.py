@@ -5,6 +5,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from cfgdsl.garbage import importing
+
 
 class _Stopwatch:
     def __init__(self) -> None:
@@ -51,6 +53,7 @@ def paused() -> Iterator[None]:
     """Leave a slow import out of the charged time."""
     pause()
     try:
-        yield
+        with importing():
+            yield
     finally:
         resume()

@@ -2,6 +2,8 @@
 
 from contextlib import suppress
 
+import numpy.ma  # noqa: F401  # or NumPy would import it in the middle of the solve
+
 from cfgdsl import stopwatch
 from cfgdsl.backends.rotation.ring import find_ring
 from cfgdsl.backends.rows import Decomposition, decompose_any

@@ -22,7 +22,7 @@ class MasterParameters:
     """Column generation and its linear program."""
 
     smoothing: float = 0.7  # the weight of the best duals so far in those that are priced
-    columns_per_round: int = 16  # from one block, if it has that many rows
+    columns_per_round: int = 8  # from one block, if it has that many rows
     short_row: int = 64  # where the bound falls short, pricing under limits tries harder once,
     short_effort: int = 3  # or this often for rows of up to so many slots
     spare_columns: int = 300  # clean-up starts at this many columns,
@@ -81,7 +81,8 @@ class RepairParameters:
     noise: float = 0.03  # on prices, to break ties
     stages: int = 10  # in which rho doubles
     rho_ceiling: float = 64  # a cycle gives up at this many times the rho at which rosters settle
-    least_sweeps: int = 8  # while rho doubles
+    least_sweeps: int = 8  # while rho doubles,
+    hasty_sweeps: int = 3  # or this many in the cycle that only gives the master a start
     of_time_spent: float = 0.08  # rho takes at most this share of the time spent to double,
     of_time_left: float = 0.15  # and at most this share of the time left
     widest_cost_range: float = 1e4  # a cost this many times the usual one is as good as hard

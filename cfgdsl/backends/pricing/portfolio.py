@@ -15,7 +15,7 @@ from cfgdsl.backends.pricing.goal import StoppedError
 from cfgdsl.backends.pricing.heuristics.improver import Improver
 from cfgdsl.backends.pricing.incumbent import Incumbent, News
 from cfgdsl.backends.pricing.instance import Instance
-from cfgdsl.backends.pricing.parameters import PORTFOLIO
+from cfgdsl.backends.pricing.parameters import PORTFOLIO, REPAIR
 from cfgdsl.backends.pricing.proof.tree import Tree
 from cfgdsl.backends.pricing.relaxation.frank_wolfe import with_limits_as_links
 from cfgdsl.backends.pricing.relaxation.generation import Generator
@@ -111,7 +111,7 @@ class Portfolio:
         """A first roster and first duals, and both for longer where the master is large."""
         instance, links = self._instance, len(self._instance.links.low)
         if not self._is_heavy and links <= PORTFOLIO.many_links:
-            yield from improver.cycle(improver.repair)
+            yield from improver.repair.cycle(REPAIR.hasty_sweeps)
             return
         if self._run.values is None and self._is_alone:
             yield from improver.cycle(improver.repair)

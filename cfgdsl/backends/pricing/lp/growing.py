@@ -16,7 +16,7 @@ def with_columns(
     matrix: Matrix, basis: Basis, at: int, costs: Floats, entries: Entries, scales: Floats
 ) -> tuple[Matrix, Basis]:
     """The new variables are numbered from `at`. The old basis is used up."""
-    count, start, size = len(costs), np.int64(matrix.first[at]), len(entries.link)
+    count, start, size = len(costs), int(np.int64(matrix.first[at])), len(entries.link)
     first = _with_gap(matrix.first, at, count)
     row, weight = _with_gap(matrix.row, start, size), _with_gap(matrix.weight, start, size)
     cost, high = _with_gap(matrix.cost, at, count), _with_gap(matrix.high, at, count)

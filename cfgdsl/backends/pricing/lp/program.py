@@ -8,7 +8,7 @@ import numpy as np
 from cfgdsl.arrays import Bools, Floats, Ints
 from cfgdsl.backends import work
 from cfgdsl.backends.pricing.goal import StoppedError
-from cfgdsl.backends.pricing.lp.basis import AT_LOW, BASIC, CELL, ENTRY, Basis, Matrix, space_for
+from cfgdsl.backends.pricing.lp.basis import BASIC, CELL, ENTRY, Basis, Matrix, space_for
 from cfgdsl.backends.pricing.lp.growing import with_columns
 from cfgdsl.backends.pricing.lp.simplex import OPTIMAL, STUCK, optimise
 from cfgdsl.backends.pricing.parameters import MASTER

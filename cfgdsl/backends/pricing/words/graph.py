@@ -32,7 +32,7 @@ class RowGraph(NamedTuple):
 @inlined
 def _lesser(first: float, second: float) -> float:
     """One instruction, where `min` takes several to allow for NaN."""
-    return first if first < second else second  # noqa: FURB136
+    return first if first < second else second
 
 
 @kernel
@@ -49,8 +49,8 @@ def inside(graph: RowGraph, prices: Floats) -> Floats:
     best = np.empty(graph.nodes)
     for literal in range(graph.literals):
         best[literal] = prices[literal]
-    for node in range(graph.literals, graph.nodes):
-        best[node] = np.inf
+    for inner in range(graph.literals, graph.nodes):
+        best[inner] = np.inf
     best[graph.literals] = 0.0
     head, left, right, cost = graph.head, graph.left, graph.right, graph.cost
     # While one node's arcs follow each other, its least cost stays in a register.
