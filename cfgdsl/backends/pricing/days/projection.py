@@ -9,6 +9,7 @@ from cfgdsl.arrays import Floats
 from cfgdsl.backends import work
 from cfgdsl.backends.pricing.words.block import Block
 from cfgdsl.backends.pricing.words.graph import RowGraph, graph_from, inside
+from cfgdsl.garbage import collection_paused
 
 Arc = tuple[int, int, float]  # the two children and the cost
 _NOTHING, _FIRST_NODE = -1, 1 << 32  # the numbers between them are a window's literals
@@ -36,7 +37,9 @@ class Projections:
         self._numbers: dict[frozenset[Arc], int] = {}
         self._arcs: dict[int, frozenset[Arc]] = {}
         self._unions: set[int] = set()  # nodes that only choose among others, at no cost
+        self._graphs: dict[tuple[int, int], RowGraph] = {}
 
+    @collection_paused()
     def root_of(self, block: Block, window: range) -> int:
         graph, first = block.graph, window.start * block.width
         arcs = np.flatnonzero(slots_below(block, window)[graph.head] > 0)
@@ -44,7 +47,8 @@ class Projections:
         last = np.zeros(graph.nodes, dtype=np.int64)
         np.maximum.at(last, graph.head[arcs], arcs)
         arcs = arcs[np.argsort(last[graph.head[arcs]], kind="stable")]
-        parts = graph.head, graph.left, graph.right, graph.cost * begins_in(block, window)
+        cost = graph.cost * begins_in(block, window) if block.has_arc_costs else graph.cost
+        parts = graph.head, graph.left, graph.right, cost
         number = [_NOTHING] * graph.nodes
         number[first : window.stop * block.width] = range(len(window) * block.width)
         lines = zip(*(part[arcs].tolist() for part in parts), strict=True)
@@ -74,6 +78,12 @@ class Projections:
         return number
 
     def graph(self, root: int, literals: int) -> RowGraph:
+        if (root, literals) not in self._graphs:
+            self._graphs[root, literals] = self._graph(root, literals)
+        return self._graphs[root, literals]
+
+    @collection_paused()
+    def _graph(self, root: int, literals: int) -> RowGraph:
         top, reached, waiting = _FIRST_NODE + len(self._numbers), set(), [root]
         while waiting:
             if (node := waiting.pop()) in self._arcs and node not in reached:

@@ -62,11 +62,13 @@ class DayByDay:
         instances = dict.fromkeys(day.instance for day in days)
         distinct = {each: _DayProof(each, self._incumbent, self._rng) for each in instances}
         proofs = [distinct[day.instance] for day in days]
-        rest, seen, joined = least_of_the_rest(self._instance, windows), None, math.inf
+        rest, seen = least_of_the_rest(self._instance, windows), None
+        cost = joined = math.inf
         with suppress(UnsolvedError):
             while unproved := [each for each in proofs if each.bound < each.cutoff]:
                 if (best := self._incumbent.best) and best is not seen:
-                    seen = best
+                    seen, joined = best, joined if best[1] >= cost else math.inf
+                    cost = best[1]
                     for day, proof in zip(days, proofs, strict=True):
                         proof.offer(self._part_of(best[0], day))
                 min(unproved, key=lambda each: each.seconds / proofs.count(each)).advance()
@@ -89,12 +91,24 @@ class DayByDay:
         return Solution(words, np.empty(0))
 
     def _join(self, days: Sequence[Day], proofs: Sequence[_DayProof]) -> work.Work:
-        """Look for a roster whose rows take, each day, the words of that day's best."""
+        """Look for a roster whose rows take, each day, only words that are known to be good.
+
+        Two best ways to cover a day may need more or fewer people, so that only one fits the rest
+        of the week. Each day therefore has the words of every day as long, and the best roster's.
+        """
+        known = [(day, proof.best) for day, proof in zip(days, proofs, strict=True) if proof.best]
+        if best := self._incumbent.best:
+            known += [(day, self._part_of(best[0], day)) for day in days]
         blocks = list(self._instance.blocks)
-        for day, proof in zip(days, proofs, strict=True):
-            assert proof.best
-            for index, own in enumerate(day.block_of):
-                blocks[index] = _held_to(blocks[index], day.window, proof.best.words[own])
+        for day in days:
+            for index, block in enumerate(blocks):
+                words = {
+                    word.tobytes(): word
+                    for other, part in known
+                    if len(other.window) == len(day.window)
+                    for word in part.words[other.block_of[index]]
+                }
+                blocks[index] = _held_to(block, day.window, [*words.values()])
                 yield
         if (core := self._instance.with_blocks(blocks)).has_words:
             yield from dive(Generator(core, self._incumbent), self._rng, Start())
@@ -102,11 +116,16 @@ class DayByDay:
 
 def _held_to(block: Block, window: range, words: Sequence[Ints]) -> Block:
     """Only the arcs of the rows that hold one of these words in the window."""
-    first, kept = window.start * block.width, np.zeros(len(block.graph.head), dtype=np.bool_)
+    first = window.start * block.width
+    cells = slice(first, window.stop * block.width)
+    allowed = np.ones(block.graph.literals, dtype=np.bool_)
+    allowed[cells] = False
+    allowed[first + np.concatenate(words)] = True
+    graph = block.within(allowed).graph
+    kept = np.zeros(len(graph.head), dtype=np.bool_)
     for word in words:
-        allowed = np.ones(block.graph.literals, dtype=np.bool_)
-        allowed[first : window.stop * block.width] = False
+        allowed[cells] = False
         allowed[first + word] = True
-        kept |= arcs_within(block.graph, allowed)
+        kept |= arcs_within(graph, allowed)
     work.spend((len(words) + 2) * (2 * work.CALL + 4 * len(kept) * work.ARC))
-    return dataclasses.replace(block, graph=restrict(keep(block.graph, kept)))
+    return dataclasses.replace(block, graph=restrict(keep(graph, kept)))

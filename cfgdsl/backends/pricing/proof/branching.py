@@ -73,12 +73,13 @@ class Brancher:
         self, flows: Flows, decisions: Sequence[Decision], value: float, depth: int
     ) -> Candidate | None:
         """None if the flows are whole. `value` is the master's, under these decisions."""
-        families = self.candidates.families(flows)
+        quantities = self.candidates.quantities(flows)
+        families = self.candidates.families(flows, quantities)
         if not families:
             return None
         scores, tries = np.hstack([self._estimate(family, value) for family in families])
         work.spend(work.CALL * (60 + len(scores) / 10))
-        self._cloud.append((value, self.candidates.quantities(flows)))
+        self._cloud.append((value, quantities))
         scores *= self._rng.uniform(0.9, 1.0, len(scores))
         listed = [
             Candidate(kind, number, level)
@@ -92,17 +93,26 @@ class Brancher:
         elif self._rested < self._rests:
             self._rested += 1
         elif untried := [at for at in best if tries[at] < TREE.reliability]:
-            scores[untried] = [self._try(listed[at], decisions, value) for at in untried]
+            to_beat = max((scores[at] for at in best if at not in untried), default=0.0)
+            for at in untried:
+                scores[at] = self._try(listed[at], decisions, value, to_beat)
+                to_beat = max(to_beat, scores[at])
             # Where the master has many optima, trials gain nothing and are made ever more seldom.
             is_idle = scores[untried].max() < 10 * TREE.least_gain
             self._rests, self._rested = 2 * self._rests + 4 if is_idle else 0, 0
         return listed[max(best, key=lambda at: scores[at])]
 
-    def _try(self, candidate: Candidate, decisions: Sequence[Decision], value: float) -> float:
-        """Solve both sides with the columns at hand."""
+    def _try(
+        self, candidate: Candidate, decisions: Sequence[Decision], value: float, to_beat: float
+    ) -> float:
+        """Solve each side with the columns at hand, unless the first shows that it cannot win."""
         generator, score = self._generator, 1.0
-        for is_up, decision in enumerate(self.candidates.branches(candidate)):
-            gain = min(generator.estimate([*decisions, decision]), generator.cutoff) - value
-            self.learn(candidate, bool(is_up), gain)
-            score *= max(gain / generator.instance.step, TREE.least_gain)
+        step, sides = generator.instance.step, self.candidates.branches(candidate)
+        most = (generator.cutoff - value) / step
+        for is_up in (True, False) if candidate.value % 1 > 0.5 else (False, True):
+            gain = min(generator.estimate([*decisions, sides[is_up]]), generator.cutoff) - value
+            self.learn(candidate, is_up, gain)
+            score *= max(gain / step, TREE.least_gain)
+            if score * max(most, 1) < to_beat:
+                break
         return score

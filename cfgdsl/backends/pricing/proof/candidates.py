@@ -68,7 +68,7 @@ class Candidates:
             return np.full(len(family.numbers), 1.0 if family.kind == "integer" else 10.0)
         return self._importance[family.numbers]
 
-    def families(self, flows: Flows) -> list[Family]:
+    def families(self, flows: Flows, quantities: dict[Kind, Floats]) -> list[Family]:
         """Tied integers come first, since their bounds limit every row.
 
         Arcs come last: to ban one moves the flow to a near twin, and the bound hardly at all.
@@ -76,7 +76,6 @@ class Candidates:
         tied, levels = flows.unsettled()
         if len(tied):
             return [Family("tied", tied, levels)]
-        quantities = self.quantities(flows)
         literals: dict[Kind, Floats] = {"item": flows.items * self._is_literal}
         return _fractional(flows, quantities | literals) or _fractional(flows, quantities)
 
