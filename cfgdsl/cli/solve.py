@@ -1,3 +1,5 @@
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,7 +16,9 @@ from cfgdsl.cli.replanning import apply_replanning, replanning_options
 from cfgdsl.model.result import Progress
 from cfgdsl.report.report import Report
 from cfgdsl.report.terminal import make_console, show
-from cfgdsl.roster.load import load_with_files
+from cfgdsl.roster.load import OutOfTimeError, load_with_files
+
+_GRACE = 0.5  # seconds that reading may go past the limit, so that a small model is always checked
 
 
 @click.command("solve")
@@ -52,8 +56,15 @@ def command(
     Ctrl-C stops the search and gives the best roster so far. If there is no roster, the
     statements that conflict are listed.
     """
-    model, inputs = load_with_files(file, settings)
-    wanted = Alternatives.asked(alternatives, apart)
+    wanted, limit = Alternatives.asked(alternatives, apart), choices["time_limit"]
+    # A roster to start from may be the answer, however late it is.
+    is_patient = limit is None or (old, change_cost, freeze_before) != (None, None, None)
+    try:
+        model, inputs = load_with_files(file, settings, math.inf if is_patient else limit + _GRACE)
+    except OutOfTimeError as late:
+        check_outputs(outputs, [file, *late.files_read], late.result.problem.layout)
+        click.echo("The time limit passed before the model was read.", err=True)
+        return _deliver(Report(late.result, alternatives=() if wanted else None), outputs, as_json)
     check_outputs(outputs, [file, *inputs], model.layout)
     if wanted:
         wanted.check_outputs(outputs, [file, *inputs, *filter(None, [old])], model.layout)
@@ -67,24 +78,34 @@ def command(
             result, others = model.solve(start=start, on_progress=on_progress, **choices), []
         if say and result.status == "infeasible":
             say("infeasible: looking for the reason")
-        report = Report.explained(model, result, choices["time_limit"], choices["threads"])
+        report = Report.explained(model, result, limit, choices["threads"])
     if wanted:
         report = replace(report, alternatives=(result, *others) if result else ())
+    return _deliver(report, outputs, as_json, old, wanted)
 
-    # Whichever of saving and printing fails, the other still delivers the result.
+
+def _deliver(
+    report: Report,
+    outputs: Sequence[Path],
+    as_json: bool,
+    old: Path | None = None,
+    wanted: Alternatives | None = None,
+) -> Exit:
+    """Whichever of saving and printing fails, the other still delivers the result."""
+    found = report.alternatives or ()
     with interrupts.deferred():
         try:
             write_outputs(report, outputs, old)
-            for number, other in enumerate(others, 2):
+            for number, other in enumerate(found[1:], 2):
                 write_outputs(Report(other), numbered(outputs, number), None)
         finally:
             if as_json:
                 options.echo_json(report.to_dict())
-            elif wanted and result:
-                wanted.show([result, *others], make_console())
+            elif wanted and found:
+                wanted.show(found, make_console())
             else:
                 show(report, make_console())
-    return Exit.of(result.status)
+    return Exit.of(report.result.status)
 
 
 def _describe(progress: Progress) -> str:

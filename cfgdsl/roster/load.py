@@ -1,5 +1,6 @@
 """From a `.roster` file to a Model: read a Plan, lower it, and leave its judge with the Model."""
 
+import math
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 from cfgdsl import files, importers, stopwatch
 from cfgdsl.errors import InputError, Location, Mistakes
 from cfgdsl.garbage import collection_paused
+from cfgdsl.model.result import Result
 from cfgdsl.roster.judge import Judge
 from cfgdsl.roster.lowering import lower
 from cfgdsl.roster.reading.library import Library
@@ -21,6 +23,14 @@ _NOT_MODELS = {
 }
 
 
+class OutOfTimeError(Exception):
+    """The rules were not all read in the time given. `result` says so, with the roster's layout."""
+
+    def __init__(self, result: Result, files_read: list[Path]) -> None:
+        super().__init__()
+        self.result, self.files_read = result, files_read
+
+
 def load(path: files.PathLike, /, **settings: object) -> Model:
     """Read a `.roster` file, or a benchmark's. `settings` replace its parameters."""
     return load_with_files(path, settings)[0]
@@ -28,14 +38,21 @@ def load(path: files.PathLike, /, **settings: object) -> Model:
 
 @collection_paused()
 def load_with_files(
-    path: files.PathLike, settings: Mapping[str, object]
+    path: files.PathLike, settings: Mapping[str, object], seconds: float = math.inf
 ) -> tuple[Model, list[Path]]:
     """The model, and the tables and grammars that were read for it."""
     started = stopwatch.now()
     file = _File(path)
-    plan = read_plan(file.statements, settings, file.title, file.library, file.mistakes)
-    model = lower(plan, file.mistakes)
+
+    def is_late() -> bool:
+        return stopwatch.now() - started > seconds
+
+    plan = read_plan(file.statements, settings, file.title, file.library, file.mistakes, is_late)
+    model = lower(plan, file.mistakes, is_late)
     file.mistakes.raise_any()
+    if is_late():
+        unknown = Result(model.freeze(), "unknown", seconds=stopwatch.now() - started)
+        raise OutOfTimeError(unknown, file.library.files_read)
     model.judge = Judge(plan)
     model.load_seconds = stopwatch.now() - started
     return model, file.library.files_read

@@ -1,4 +1,5 @@
 import contextlib
+import itertools
 import json
 import os
 import subprocess
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from cfgdsl.cli.exits import Exit
 from cfgdsl.solving.model import Model
 
 pytestmark = pytest.mark.usefixtures("kiosk")
@@ -146,3 +148,32 @@ def test_progress_goes_to_a_terminal_only(cli):
         os.close(screen)
         assert json.load(run.stdout)["objective"] == 7
     assert b"best 7   bound 7   gap 0.00%" in shown
+
+
+@pytest.fixture
+def slow_clock(monkeypatch):
+    """Each look at it takes a second."""
+    seconds = itertools.count()
+    monkeypatch.setattr("cfgdsl.stopwatch.now", lambda: next(seconds))
+
+
+@pytest.mark.parametrize("limit", [0, 4, 8])
+def test_the_time_limit_cuts_the_reading_short(cli, slow_clock, monkeypatch, limit):
+    monkeypatch.setattr(Model, "solve", lambda *_, **__: pytest.fail("half a model was solved"))
+    saving = "-o", "out.json", "-o", "out.csv"
+    done = cli("solve", "kiosk.roster", "--time-limit", limit, "--json", *saving)
+    answer = json.loads(done.stdout)
+    assert (answer["status"], answer["roster"], answer["bound"]) == ("unknown", None, None)
+    assert answer["step_minutes"] == 60
+    assert answer["seconds"] <= limit + 4
+    assert done.exit_code == Exit.of("unknown")
+    assert "before the model was read" in done.stderr
+    assert json.loads(Path("out.json").read_text()) == answer
+    assert not Path("out.csv").exists()
+
+
+def test_a_roster_to_start_from_is_worth_reading_past_the_limit(cli, request):
+    cli("solve", "kiosk.roster", "-o", "old.json")
+    request.getfixturevalue("slow_clock")
+    done = cli("solve", "kiosk.roster", "--time-limit", 0, "--from", "old.json", "--json")
+    assert json.loads(done.stdout)["objective"] == 7

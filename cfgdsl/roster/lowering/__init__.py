@@ -1,6 +1,7 @@
 """From a Plan to a Model. Rules become only what branch-and-price decomposes."""
 
 from collections.abc import Callable, Mapping
+from itertools import takewhile
 from typing import Any
 
 from cfgdsl.errors import InputError, Mistakes
@@ -39,10 +40,10 @@ _LOWERINGS: Mapping[type[rules.Rule], Callable[[Target, Any], None]] = {
 }
 
 
-def lower(plan: Plan, mistakes: Mistakes) -> Model:
-    """A rule that no solver could take joins the mistakes."""
+def lower(plan: Plan, mistakes: Mistakes, is_late: Callable[[], bool]) -> Model:
+    """A rule that no solver could take joins the mistakes. Those that come late are left out."""
     target = Target(plan)
-    for rule in plan.rules:
+    for rule in takewhile(lambda _: not is_late(), plan.rules):
         try:
             _LOWERINGS[type(rule)](target, rule)
         except InputError as error:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, replace
+from itertools import takewhile
 
 from cfgdsl import limits
 from cfgdsl.errors import Location, Mistakes
@@ -59,10 +60,11 @@ def read_plan(
     title: str,
     library: Library,
     mistakes: Mistakes,
+    is_late: Callable[[], bool],
 ) -> Plan:
     """Goes on after a mistake for as long as later ones would not merely follow from it.
 
-    The Plan then lacks the rules that were wrong.
+    The Plan then lacks the rules that were wrong, and those that come once it is late.
     """
     if of_kind(statements, "unreadable"):
         mistakes.raise_any()
@@ -87,7 +89,7 @@ def read_plan(
             Person(each.name, tuple(each.history), each.is_optional)
             for each in context.staff.people
         ),
-        tuple(_rules(context, statements, mistakes)),
+        tuple(_rules(context, takewhile(lambda _: not is_late(), statements), mistakes)),
         tuple(symbols.places),
         tuple(symbols.roles),
         symbols.meanings,
@@ -95,7 +97,7 @@ def read_plan(
     )
 
 
-def _rules(context: Context, statements: list[Statement], mistakes: Mistakes) -> list[Rule]:
+def _rules(context: Context, statements: Iterable[Statement], mistakes: Mistakes) -> list[Rule]:
     rules: list[Rule] = []
     available = absence.Availabilities(context)
     for statement in statements:
