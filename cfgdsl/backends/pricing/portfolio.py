@@ -119,7 +119,7 @@ class Portfolio:
         bounding = self._bound_without_master(generator)
         for _ in bounding:
             yield
-            if self._incumbent.duals and generator.frank_wolfe.sweeps >= PORTFOLIO.first_sweeps:
+            if self._incumbent.duals and generator.bursts.method.sweeps >= PORTFOLIO.first_sweeps:
                 break
         if links > PORTFOLIO.many_links:
             share = 1.0 if links <= PORTFOLIO.too_many_links else PORTFOLIO.bounding_share
@@ -130,8 +130,8 @@ class Portfolio:
 
     def _bound_without_master(self, generator: Generator) -> Work:
         """Frank-Wolfe, with the rows' limits priced as links so that a sweep is quick."""
-        generator.start_frank_wolfe()
-        method = generator.frank_wolfe
+        generator.bursts.start()
+        method = generator.bursts.method
         while True:
             goal = max(1.2 * method.sweeps, method.sweeps + PORTFOLIO.first_sweeps // 4)
             while method.sweeps < goal:
@@ -151,7 +151,7 @@ class Portfolio:
         generator.bursts_first = True
         # Cores are cut twice, since the first ones lead to better duals.
         for _ in range(2 if self._is_heavy else 0):
-            generator.focus(duals)
+            generator.pricers.focus(duals)
             for _ in generator.rough_rounds((), -math.inf, guess=duals[: len(guess)]):
                 yield
             duals = generator.best_duals[0] if generator.best_duals else duals
@@ -163,7 +163,7 @@ class Portfolio:
         for bound in tree.bounds(known):
             if self._is_past_limit(tree):
                 return
-            if tree.is_at_root and generator.is_exact:
+            if tree.is_at_root and generator.pricers.are_exact:
                 self._share_duals(generator)
             self._incumbent.lead = tree.lead
             run.raise_bound(generator.proven(bound))

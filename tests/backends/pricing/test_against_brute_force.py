@@ -13,7 +13,7 @@ from cfgdsl.backends.pricing.incumbent import Incumbent
 from cfgdsl.backends.pricing.lp import program
 from cfgdsl.backends.pricing.parameters import CoreParameters, GraphParameters, MasterParameters
 from cfgdsl.backends.pricing.proof.tree import Tree
-from cfgdsl.backends.pricing.relaxation import generation
+from cfgdsl.backends.pricing.relaxation import graphs
 from cfgdsl.backends.pricing.relaxation.generation import Generator
 from cfgdsl.backends.rows import decompose
 from cfgdsl.backends.run import Options, Run
@@ -82,7 +82,7 @@ def test_cores_that_are_far_too_small_spoil_no_proof(seed, monkeypatch):
 @pytest.mark.usefixtures("either_home_for_limits")
 @pytest.mark.parametrize("seed", range(300, 320))
 def test_graphs_cut_to_the_gap_keep_every_better_roster(seed, monkeypatch):
-    monkeypatch.setattr(generation, "CORES", CoreParameters(least_cut_arcs=0))
+    monkeypatch.setattr(graphs, "CORES", CoreParameters(least_cut_arcs=0))
     for draw in itertools.count(seed, 1000):
         problem = random_roster_model(draw, shapes=[(2, 3)]).freeze()
         if len(costs := sorted(set(brute_force(problem).costs.values()))) > 1:
@@ -92,9 +92,8 @@ def test_graphs_cut_to_the_gap_keep_every_better_roster(seed, monkeypatch):
     run.cost = costs[1]
     generator = Generator(instance, Incumbent(instance, decomposition, run))
     generator.relax((), -math.inf)
-    generator.mark_root()
-    generator.narrow()
-    assert generator.graphs.whole is not instance
+    generator.pricers.narrow(generator.root)
+    assert generator.pricers.graphs.whole is not instance
     list(Tree(generator, np.random.default_rng(0)).bounds(-math.inf))
     assert run.cost == costs[0]
 

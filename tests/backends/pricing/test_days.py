@@ -1,5 +1,6 @@
 """The days' own optima add up to a bound, and their words join into a roster."""
 
+import contextlib
 import math
 import random
 
@@ -9,6 +10,7 @@ import pytest
 import cfgdsl
 from cfgdsl.backends.pricing.days.proof import DayByDay
 from cfgdsl.backends.pricing.days.splitting import days_of, least_of_the_rest, windows_of
+from cfgdsl.backends.pricing.goal import StoppedError
 from cfgdsl.backends.pricing.incumbent import Incumbent
 from cfgdsl.backends.pricing.instance import build_instance
 from cfgdsl.backends.pricing.words.graph import inside
@@ -59,9 +61,10 @@ def instance_of(model):
 def by_days_alone(model):
     run, (instance, decomposition) = Run(Options()), instance_of(model)
     incumbent, rng = Incumbent(instance, decomposition, run), np.random.default_rng(0)
-    for _ in DayByDay(instance, incumbent, run, rng).prove(windows_of(instance)):
-        if run.finished:
-            break
+    with contextlib.suppress(StoppedError):
+        for _ in DayByDay(instance, incumbent, run, rng).prove(windows_of(instance)):
+            if run.finished:
+                break
     return run
 
 

@@ -205,10 +205,10 @@ def test_frank_wolfe_nears_the_bound_of_the_master():
     _, _, instance, incumbent = parts_of(cfgdsl.load(EXAMPLES / "store.roster"))
     exact = Generator(instance, incumbent).relax((), -math.inf).optimum.value
     generator = Generator(instance, incumbent)
-    generator.start_frank_wolfe()
-    while generator.frank_wolfe.sweeps < 300:
-        generator.frank_wolfe.advance(300)
-    assert 0.98 * exact < generator.bound_from(generator.frank_wolfe.duals) <= exact + 1e-3
+    generator.bursts.start()
+    while generator.bursts.method.sweeps < 300:
+        generator.bursts.method.advance(300)
+    assert 0.98 * exact < generator.bound_from(generator.bursts.method.duals) <= exact + 1e-3
 
 
 @pytest.mark.parametrize("seed", range(6))

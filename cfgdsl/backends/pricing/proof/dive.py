@@ -14,7 +14,8 @@ from cfgdsl.backends.pricing.parameters import TREE
 from cfgdsl.backends.pricing.relaxation.columns import Columns
 from cfgdsl.backends.pricing.relaxation.decisions import BoundInteger, Decision, Take
 from cfgdsl.backends.pricing.relaxation.flows import Flows
-from cfgdsl.backends.pricing.relaxation.generation import Generator, Graphs
+from cfgdsl.backends.pricing.relaxation.generation import Generator
+from cfgdsl.backends.pricing.relaxation.graphs import Graphs
 from cfgdsl.backends.pricing.relaxation.master import Snapshot
 from cfgdsl.backends.work import Work
 
@@ -46,7 +47,7 @@ class Diver:
     def follow(self, lead: Lead) -> Work:
         is_rooted = not self._has_dived or self._rng.random() < TREE.dives_from_root
         self._has_dived = True
-        self._generator.use(lead.graphs)
+        self._generator.pricers.use(lead.graphs)
         return dive(self._generator, self._rng, lead.root if lead.root and is_rooted else lead.node)
 
 
@@ -79,7 +80,8 @@ def dive(generator: Generator, rng: np.random.Generator, start: Start) -> Work:
             if solution := flows.solution():
                 generator.goal.offer(solution)
                 return
-            made, choices, known, snapshot = trial, _choices(flows, rng), bound, flows.snapshot
+            made, choices, known = trial, _choices(flows, rng), bound
+            snapshot = generator.master.snapshot(optimum)
 
 
 def _choices(flows: Flows, rng: np.random.Generator) -> list[list[Decision]]:

@@ -17,6 +17,7 @@ from cfgdsl.backends.pricing.proof.dive import Lead, Start
 from cfgdsl.backends.pricing.relaxation.decisions import BoundInteger, Decision
 from cfgdsl.backends.pricing.relaxation.flows import Flows
 from cfgdsl.backends.pricing.relaxation.generation import Generator, Relaxed
+from cfgdsl.backends.pricing.relaxation.graphs import Root
 from cfgdsl.backends.pricing.relaxation.master import Snapshot
 from cfgdsl.backends.pricing.words.limited import MOST_EFFORT
 
@@ -52,13 +53,15 @@ class Tree:
         """Explore the whole tree, giving the bound after each step. The last is infinite."""
         generator, round_up = self._generator, self._generator.instance.round_up
         node: Node | None = Node(known)
+        root: Root | None = None
         while node or self._open:
             node = node or heapq.heappop(self._open)[2]
             if round_up(node.bound) >= generator.cutoff:
                 node = None
                 continue
             self.nodes += 1
-            generator.narrow()
+            if root:
+                generator.pricers.narrow(root)
             rest = self._open[0][0] if self._open else math.inf
             if self._may_guess(node):
                 node, is_split = yield from self._guess(node, rest)
@@ -70,7 +73,7 @@ class Tree:
             ):
                 yield min(relaxed.bound, rest)
             if not node.decisions:
-                generator.mark_root()
+                root = generator.root or root
             self.is_at_root = False
             node = yield from self._branch(node, relaxed, rest)
             self.fails += node is None
@@ -95,7 +98,7 @@ class Tree:
             decisions = [*own, *generator.reduced_cost_fixing(aim)]
             self._root_start = here._replace(decisions=decisions, aim=aim, undos=TREE.root_undos)
         is_hopeful = instance.round_up(min(here.bound, rest)) < self._root_start.aim
-        self.lead = Lead(generator.graphs, here, self._root_start if is_hopeful else None)
+        self.lead = Lead(generator.pricers.graphs, here, self._root_start if is_hopeful else None)
 
     def _branch(
         self, node: Node, relaxed: Relaxed, rest: float
@@ -116,9 +119,10 @@ class Tree:
         # Pricing under limits gave up early, and with more effort this node might close.
         if round_up(optimum.value) >= generator.cutoff and node.effort < MOST_EFFORT:
             return Node(bound, node.decisions, effort=node.effort + 1, depth=node.depth)
+        snapshot = generator.master.snapshot(optimum)
         decisions = (*node.decisions, *generator.reduced_cost_fixing(generator.goal.cutoff))
         if not len(flows.unsettled()[0]):
-            here = Start(decisions, bound, flows.snapshot, generator.master.words)
+            here = Start(decisions, bound, snapshot, generator.master.words)
             self._mark_lead(here, node.decisions, rest)
             yield min(bound, rest)
             if round_up(bound) >= generator.cutoff:
@@ -131,7 +135,7 @@ class Tree:
         is_tied = candidate.kind == "tied"
         goes_up = flows.prefers_up(candidate.number) if is_tied else candidate.value % 1 >= 0.4
         return self._split(
-            Node(bound, decisions, optimum.value, depth=node.depth + 1, snapshot=flows.snapshot),
+            Node(bound, decisions, optimum.value, depth=node.depth + 1, snapshot=snapshot),
             candidate,
             goes_up,
         )
@@ -152,7 +156,9 @@ class Tree:
         generator = self._generator
         is_few = 0 < len(generator.instance.ties.integers) <= TREE.guessed_integers
         is_dear = generator.master.first_aggregate_row > TREE.guessing_rows
-        return is_few and is_dear and not generator.has_cores and (node.is_tied or self.nodes == 1)
+        return (
+            is_few and is_dear and not generator.pricers.core and (node.is_tied or self.nodes == 1)
+        )
 
     def _guess(
         self, node: Node, rest: float
@@ -168,7 +174,7 @@ class Tree:
         # The levels are rough, so each integer is split this way only once on a path.
         bounded = [each.integer for each in node.decisions if isinstance(each, BoundInteger)]
         fresh = np.setdiff1d(ties.integers, bounded)
-        levels = generator.frank_wolfe.levels[fresh]
+        levels = generator.bursts.method.levels[fresh]
         distances = np.abs(levels - np.rint(levels))
         if distances.max(initial=0) < TREE.guessing_margin:
             return node, False

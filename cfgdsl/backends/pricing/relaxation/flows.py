@@ -15,7 +15,6 @@ class Flows:
         self.tolerance = master.tolerance
         self._master, self._blocks = master, master.instance.blocks
         self.columns, self.levels = master.used(optimum)
-        self.snapshot = master.snapshot(optimum)
         self.integers = optimum.levels[: len(master.integers.low)]
         self._takes = master.takes
         lines, count = self.columns.items, master.items.spare
