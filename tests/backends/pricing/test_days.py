@@ -3,6 +3,7 @@
 import contextlib
 import math
 import random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ import pytest
 import cfgdsl
 from cfgdsl.backends.pricing.days.proof import DayByDay
 from cfgdsl.backends.pricing.days.splitting import days_of, least_of_the_rest, windows_of
-from cfgdsl.backends.pricing.goal import StoppedError
+from cfgdsl.backends.pricing.goal import Solution, StoppedError
 from cfgdsl.backends.pricing.incumbent import Incumbent
 from cfgdsl.backends.pricing.instance import build_instance
 from cfgdsl.backends.pricing.words.graph import inside
@@ -112,3 +113,34 @@ def test_like_days_are_one_instance():
 def test_a_ward_has_no_closed_hours(root):
     instance, _ = instance_of(cfgdsl.load(root / "examples" / "ward.roster"))
     assert windows_of(instance) == [range(28)]
+
+
+def test_a_day_may_borrow_the_words_of_another_day():
+    """Two short shifts cost what one long one does, but nobody may work on two of the days."""
+    model = cfgdsl.Model()
+    x = model.variables("x", (3, 3 * (HOURS + 1)), ["o", "a"])
+    day = 'D -> "o"* ("a"{2} | "a"{4})? "o"+'
+    model.add_grammar(x, cfgdsl.Grammar.parse(f"S -> (D @len({HOURS + 1}))+\n{day}"))
+    model.forbid(x, "a o{2,} a")
+    for at, column in enumerate(x.T):
+        if at % (HOURS + 1) == HOURS:
+            model.add(column.count("o") >= len(column))
+        elif at % (HOURS + 1) < 4:
+            model.add(column.count("a") >= 1, under=9)
+    model.minimize(x.count("a"))
+    instance, decomposition = instance_of(model)
+    run, windows = Run(Options()), windows_of(instance)
+    days = [*filter(None, days_of(instance, windows))]
+
+    def proof_with(day, *shifts):
+        rows = [[at in shift for at in range(HOURS)] for shift in shifts]
+        words = [(2 * np.arange(HOURS) + row).astype(np.int32) for row in rows]
+        best = Solution([words], np.empty(0))
+        assert day.instance.cost_of(best) == 4
+        return SimpleNamespace(best=best)
+
+    split, whole = ((0, 1), (2, 3), ()), ((0, 1, 2, 3), (), ())
+    proofs = [*map(proof_with, days, *zip(split, split, whole, strict=True))]
+    incumbent = Incumbent(instance, decomposition, run)
+    list(DayByDay(instance, incumbent, run, np.random.default_rng(0))._join(days, proofs))
+    assert run.cost == 12

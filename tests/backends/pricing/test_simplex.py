@@ -30,9 +30,12 @@ class Mirrored:
         self.add_artificials(range(rows))
 
     def add(self, costs, columns, is_kept):
-        self.program.add_columns(costs, entries_of(columns))
-        self.columns, self.costs = np.vstack([self.columns, columns]), np.append(self.costs, costs)
-        self.is_kept = np.append(self.is_kept, [is_kept] * len(costs))
+        at = int(self.rng.integers(len(self.costs) + 1)) if self.rng.random() < 0.5 else None
+        self.program.add_columns(costs, entries_of(columns), at)
+        at = len(self.costs) if at is None else at
+        self.columns = np.insert(self.columns, [at], columns, axis=0)
+        self.costs = np.insert(self.costs, at, costs)
+        self.is_kept = np.insert(self.is_kept, at, [is_kept] * len(costs))
 
     def add_artificials(self, rows):
         units = np.eye(self.columns.shape[1])[list(rows)]

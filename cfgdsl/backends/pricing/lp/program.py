@@ -1,15 +1,15 @@
 """A linear program that grows, shrinks and is solved again from where it was."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cfgdsl.arrays import Bools, Floats, Ints
 from cfgdsl.backends import work
 from cfgdsl.backends.pricing.goal import StoppedError
-from cfgdsl.backends.pricing.lp.basis import BASIC, CELL, ENTRY, Basis, Matrix, space_for
-from cfgdsl.backends.pricing.lp.growing import with_columns
+from cfgdsl.backends.pricing.lp.basis import AT_LOW, BASIC, CELL, ENTRY, Basis, Matrix, space_for
 from cfgdsl.backends.pricing.lp.simplex import OPTIMAL, STUCK, optimise
 from cfgdsl.backends.pricing.parameters import MASTER
 from cfgdsl.backends.rows import Entries
@@ -51,28 +51,48 @@ class LinearProgram:
 
     def add_columns(self, costs: Floats, entries: Entries, at: int | None = None) -> None:
         """They go before column `at`, or last, and start with bounds 0 and infinity."""
-        variable = len(self._matrix.cost) if at is None else self._rows + at
-        self._matrix, self._basis = with_columns(
-            self._matrix, self._basis, variable, costs, entries, self._scales
+        first, row, weight, cost, low, high = self._matrix
+        old, count, zeros = self._basis, len(costs), np.zeros(len(costs))
+        at = len(cost) if at is None else self._rows + at
+        start, later = int(first[at]), first[at + 1 :] + len(entries.link)
+        self._matrix = Matrix(
+            np.concatenate([first[:at], entries.first.astype(np.uint32) + start, later]),
+            _spliced(row, start, entries.link.astype(np.uint32)),
+            _spliced(weight, start, entries.weight * self._scales[entries.link]),
+            _spliced(cost, at, costs),
+            _spliced(low, at, zeros),
+            _spliced(high, at, zeros + np.inf),
         )
-        work.spend(2 * work.CALL + len(self._matrix.row) / 2)
+        if len(later):
+            old.basic[old.basic >= at] += count
+        self._basis = Basis(
+            old.inverse,
+            old.basic,
+            old.lone,
+            old.duals,
+            _spliced(old.side, at, np.full(count, AT_LOW, np.int32)),
+            _spliced(old.levels, at, zeros),
+            _spliced(old.reduced, at, zeros),
+        )
+        work.spend(3 * work.CALL + len(self._matrix.row) / 2)
 
     def add_row(self, weights: Floats) -> None:
         """It starts without bounds."""
         rows, (first, row, weight, cost, low, high) = self._rows, self._matrix
         weights = np.append(np.zeros(rows), weights)
         at = np.append(rows, first[1:][weights != 0]).astype(np.int64)
-        sizes = np.insert(np.diff(first) + (weights != 0), rows, 1)
+        sizes = _spliced(np.diff(first) + (weights != 0), rows, np.ones(1, np.uint32))
         self._matrix = Matrix(
             np.append(0, np.cumsum(sizes)).astype(np.uint32),
             np.insert(row, at, rows),
             np.insert(weight, at, np.append(-1.0, weights[weights != 0])),
-            np.insert(cost, rows, 0),
-            np.insert(low, rows, -np.inf),
-            np.insert(high, rows, np.inf),
+            _spliced(cost, rows, np.zeros(1)),
+            _spliced(low, rows, np.array([-np.inf])),
+            _spliced(high, rows, np.array([np.inf])),
         )
         self._scales, old = np.append(self._scales, 1.0), self._basis
-        self._basis = _blank_basis(np.insert(old.side, rows, BASIC), np.append(old.duals, 0.0))
+        side = _spliced(old.side, rows, np.array([BASIC], np.int32))
+        self._basis = _blank_basis(side, np.append(old.duals, 0.0))
         if not self._is_stale:
             self._basis = _with_row(old, weights[old.basic], self._basis)
         work.spend(12 * work.CALL + 4 * len(row) + 4 * CELL * len(old.inverse) ** 2)
@@ -168,6 +188,10 @@ class LinearProgram:
         self._is_stale = outcome == STUCK
         work.spend(2 * work.CALL + done)
         return outcome
+
+
+def _spliced(old: NDArray[Any], at: int, new: NDArray[Any]) -> NDArray[Any]:
+    return np.concatenate((old[:at], new, old[at:]))
 
 
 def _blank_basis(side: Ints, duals: Floats) -> Basis:
