@@ -10,7 +10,8 @@ from contextlib import contextmanager
 def collection_paused() -> Iterator[None]:
     """For work that keeps what it makes. Without this, ten times the input costs fifteen times."""
     was_enabled = gc.isenabled()
-    gc.disable()
+    if was_enabled:  # or else another thread's pause could end between these two lines
+        gc.disable()
     try:
         yield
     finally:
@@ -20,7 +21,10 @@ def collection_paused() -> Iterator[None]:
 
 @contextmanager
 def importing() -> Iterator[None]:
-    """What modules make lives for good, so it joins the oldest generation without being walked."""
+    """What modules make lives for good, so all young objects join the oldest without being walked.
+
+    That thaws frozen objects too, so it is left undone if there are any.
+    """
     modules = len(sys.modules)
     with collection_paused():
         yield

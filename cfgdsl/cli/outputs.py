@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -31,6 +32,15 @@ def check_outputs(
                 raise InputError(cause, Location(os.fspath(file)), "Give each a folder of its own.")
         written += files
     refuse_overwriting(written, inputs)
+
+
+def may_be_an_input(path: Path) -> bool:
+    """Whether a result without a roster would replace a file that is no JSON or HTML."""
+    if needs_roster(format_of(path)) or not path.is_file():
+        return False
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(1) not in b"{<"
+    return True
 
 
 def _check_writable(path: Path, makes_folder: bool) -> None:

@@ -10,7 +10,7 @@ from cfgdsl import interrupts
 from cfgdsl.cli import options
 from cfgdsl.cli.alternatives import Alternatives, alternatives_options, numbered
 from cfgdsl.cli.exits import Exit
-from cfgdsl.cli.outputs import check_outputs, write_outputs
+from cfgdsl.cli.outputs import check_outputs, may_be_an_input, write_outputs
 from cfgdsl.cli.progress import status_line
 from cfgdsl.cli.replanning import apply_replanning, replanning_options
 from cfgdsl.model.result import Progress
@@ -59,6 +59,7 @@ def command(
     wanted, limit = Alternatives.asked(alternatives, apart), choices["time_limit"]
     # A roster to start from may be the answer, however late it is.
     is_patient = limit is None or (old, change_cost, freeze_before) != (None, None, None)
+    is_patient |= any(map(may_be_an_input, outputs))
     try:
         model, inputs = load_with_files(file, settings, math.inf if is_patient else limit + _GRACE)
     except OutOfTimeError as late:

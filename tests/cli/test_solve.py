@@ -177,3 +177,13 @@ def test_a_roster_to_start_from_is_worth_reading_past_the_limit(cli, request):
     request.getfixturevalue("slow_clock")
     done = cli("solve", "kiosk.roster", "--time-limit", 0, "--from", "old.json", "--json")
     assert json.loads(done.stdout)["objective"] == 7
+
+
+def test_an_input_is_safe_even_if_the_time_is_up_before_it_is_named(cli, slow_clock):
+    grammar = "S -> (rest | till)+\n"
+    Path("rules.json").write_text("alphabet rest, till\n" + grammar)
+    with Path("kiosk.roster").open("a") as model:
+        model.write('\neach follows "rules.json"\n')
+    done = cli("solve", "kiosk.roster", "--time-limit", 0, "-o", "rules.json")
+    assert "is an input" in done.stderr
+    assert Path("rules.json").read_text().endswith(grammar)

@@ -62,13 +62,14 @@ class DayByDay:
         instances = dict.fromkeys(day.instance for day in days)
         distinct = {each: _DayProof(each, self._incumbent, self._rng) for each in instances}
         proofs = [distinct[day.instance] for day in days]
-        rest, seen = least_of_the_rest(self._instance, windows), None
-        cost = joined = math.inf
+        rest, joined = least_of_the_rest(self._instance, windows), math.inf
+        seen: tuple[Solution, float] | None = None
         with suppress(UnsolvedError):
             while unproved := [each for each in proofs if each.bound < each.cutoff]:
                 if (best := self._incumbent.best) and best is not seen:
-                    seen, joined = best, joined if best[1] >= cost else math.inf
-                    cost = best[1]
+                    if seen and best[1] < seen[1]:
+                        joined = math.inf  # its words may let a join succeed that failed before
+                    seen = best
                     for day, proof in zip(days, proofs, strict=True):
                         proof.offer(self._part_of(best[0], day))
                 min(unproved, key=lambda each: each.seconds / proofs.count(each)).advance()

@@ -23,7 +23,7 @@ _NO_ITEMS = np.empty(0, np.int32)
 
 class Pricer:
     def __init__(self, instance: Instance, items: Items, goal: Goal) -> None:
-        """The instance may be a core of the one whose items these are."""
+        """The instance may be a core of the one whose items these are. `allow` comes first."""
         self.instance, self._items, self._goal = instance, items, goal
         self._ties, self._arcs_read = instance.ties.of_blocks, np.zeros(1)
         self.limit_duals = [limit_duals_of(each.limits, self._arcs_read) for each in self._ties]

@@ -39,9 +39,10 @@ def penalty(sides: Sides, total: float) -> float:
 
 @inlined
 def _blank(like: RowGraph, capacity: int) -> RowGraph:
+    """Room for arcs. It has no `end`, and so cannot be traced, until it is `_filled`."""
     head, left = np.empty(capacity, np.uint32), np.empty(capacity, np.uint32)
     right, cost = np.empty(capacity, np.uint32), np.empty(capacity)
-    return RowGraph(like.literals, like.literals + 1, TOO_LARGE, head, left, right, cost, like.end)
+    return RowGraph(like.literals, like.literals + 1, TOO_LARGE, head, left, right, cost, head[:0])
 
 
 @inlined
