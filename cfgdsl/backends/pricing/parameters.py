@@ -121,6 +121,7 @@ class PortfolioParameters:
     """How threads and time are shared."""
 
     arcs_in_all_threads: int = 60_000_000  # each thread may hold a core, which copies the graphs
+    helpers_wait_seconds: float = 0.15  # a short solve is quicker with Python's lock to itself
     neighbourhood_threads: int = 2  # they run much Python, so more would starve the proof
     many_links: int = 700  # with more, a bound is first sought without the master,
     links_per_second: int = 600  # for (links / this)³ seconds

@@ -21,7 +21,7 @@ from cfgdsl.backends.pricing.relaxation.frank_wolfe import with_limits_as_links
 from cfgdsl.backends.pricing.relaxation.generation import Generator
 from cfgdsl.backends.rows import Decomposition
 from cfgdsl.backends.run import Run
-from cfgdsl.backends.work import Timer, Work, in_turns, until
+from cfgdsl.backends.work import Timer, Work, in_turns, spend, until
 
 
 class Portfolio:
@@ -65,6 +65,8 @@ class Portfolio:
 
     def _help(self, number: int, rng: np.random.Generator) -> Work:
         incumbent = self._helpers[number]
+        spend(PORTFOLIO.helpers_wait_seconds * 1e9)  # as if it were ahead, so that it has to wait
+        yield
         improver = Improver(self._instance, incumbent, self._run, rng)
         is_mixed = number < PORTFOLIO.neighbourhood_threads
         improving = improver.work(with_neighbourhoods=is_mixed)

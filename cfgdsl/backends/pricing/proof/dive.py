@@ -85,7 +85,11 @@ def dive(generator: Generator, rng: np.random.Generator, start: Start) -> Work:
 
 
 def _choices(flows: Flows, rng: np.random.Generator) -> list[list[Decision]]:
-    """The boldest first: every whole word, and the one that is nearest to whole."""
+    """The boldest first: every whole word, and the one that is nearest to whole.
+
+    Of rows that are alike, those go first that meet the scarcest needs, so that the last ones are
+    left with needs that many words can meet.
+    """
     tied, levels = flows.unsettled()
     if len(tied):
         return _settings(flows, tied, levels, rng)
@@ -95,12 +99,10 @@ def _choices(flows: Flows, rng: np.random.Generator) -> list[list[Decision]]:
         up, down = (math.ceil(level), math.inf), (-math.inf, math.floor(level))
         return [[BoundInteger(integer, *up)], [BoundInteger(integer, *down)]]
     whole = np.floor(flows.levels + flows.tolerance).astype(int)
-    fraction = (flows.levels - whole) * rng.uniform(0.8, 1.0, len(whole))
-    nearest = [
-        at
-        for at in np.argsort(-fraction)[: TREE.dive_alternatives]
-        if fraction[at] > flows.tolerance
-    ]
+    fraction = flows.levels - whole
+    merit = fraction * rng.uniform(0.8, 1.0, len(whole)) * flows.scarcities()
+    parted = np.flatnonzero(fraction > flows.tolerance)
+    nearest = parted[np.argsort(-merit[parted])[: TREE.dive_alternatives]].tolist()
 
     def take(at: int, times: int) -> Take:
         return Take(flows.columns.chosen(slice(at, at + 1)), times)

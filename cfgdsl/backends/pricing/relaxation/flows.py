@@ -5,7 +5,9 @@ import numpy as np
 from cfgdsl.arrays import Bools, Floats, Ints, Longs
 from cfgdsl.backends import work
 from cfgdsl.backends.pricing.goal import Solution
+from cfgdsl.backends.pricing.linking import priced
 from cfgdsl.backends.pricing.lp.program import Optimum
+from cfgdsl.backends.pricing.relaxation.columns import sums_over
 from cfgdsl.backends.pricing.relaxation.master import Master
 from cfgdsl.backends.pricing.words.graph import inside, trace
 
@@ -48,6 +50,17 @@ class Flows:
         """A fractional one is best rounded outward, and a whole one held where it is."""
         is_upward = self._master.instance.ties.outward[tied] > 0
         return bool(is_upward == self.is_fractional(self.integers[tied]))
+
+    def scarcities(self) -> Floats:
+        """For each word, its shares of what the links still lack; 1 if no rows are alike."""
+        master = self._master
+        if all(block.size == 1 for block in self._blocks):
+            return np.ones(len(self.levels))
+        lacks, rates = master.row_bounds[0, : master.first_block_row], np.zeros(master.rows)
+        np.divide(-1.0, lacks, out=rates[: len(lacks)], where=lacks > 0)
+        shares = priced(np.zeros(len(master.allowed)), master.terms.of_items, rates)
+        work.spend(3 * work.CALL + len(shares) + self.columns.items.size)
+        return np.maximum(sums_over(self.columns.items, shares), self.tolerance)
 
     def arcs(self, block: int) -> Floats:
         first, end = self._master.items.first[block : block + 2]

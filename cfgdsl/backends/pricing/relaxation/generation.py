@@ -94,7 +94,7 @@ class Generator:
     def bound_from(self, link_duals: Floats) -> float:
         """The bound that guessed duals prove. The best guess is the centre of smoothing."""
         master = self.master
-        duals = np.zeros(master.row_bounds.shape[1])
+        duals = np.zeros(master.rows)
         duals[: len(link_duals)] = link_duals
         duals[master.first_block_row : master.first_aggregate_row] = np.inf
         found = self._price(duals, 0)

@@ -102,6 +102,10 @@ class Master:
         self.decide(())
 
     @property
+    def rows(self) -> int:
+        return self.first_aggregate_row + len(self.aggregates)
+
+    @property
     def words(self) -> Columns:
         return self._pool.words
 
@@ -177,7 +181,7 @@ class Master:
         if takes:
             taken = joined([each.column for each in takes])
             times = np.array([each.times for each in takes], dtype=np.float64)
-            sums = np.zeros(self.row_bounds.shape[1])
+            sums = np.zeros(self.rows)
             add_words(self._of_items, taken.items, times, sums)
             self.row_bounds -= sums
             self.taken_cost = float(times @ taken.cost)
@@ -275,7 +279,7 @@ class Master:
     def add_columns(self, columns: Columns, duals: Floats | None = None) -> int:
         """Add those that are new and, if there are duals, improve on them. Count them."""
         most = np.inf if duals is None else -_TOLERANCE
-        paid = np.zeros(self.row_bounds.shape[1]) if duals is None else duals
+        paid = np.zeros(self.rows) if duals is None else duals
         costs, entries = self._pool.admit(columns, self._of_items, paid, most)
         if len(costs):
             self._lp.add_columns(costs, entries)
@@ -314,7 +318,7 @@ class Master:
         marks, weights = np.zeros(len(self.allowed)), np.zeros(self._first_word)
         marks[aggregate.items] = weights[aggregate.integers] = 1.0
         self._lp.add_row(np.concatenate([weights, sums_over(self.words.items, marks)]))
-        row = self.first_aggregate_row + len(self.aggregates)
+        row = self.rows
         self.aggregates.append(aggregate)
         self._of_items = with_link(self._of_items, aggregate.items, row)
         self._of_integers = with_link(self._of_integers, aggregate.integers, row)
