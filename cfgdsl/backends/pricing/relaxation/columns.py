@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from cfgdsl.arrays import Bools, Floats, Ints, Longs
-from cfgdsl.backends.rows import Entries
 from cfgdsl.jit import kernel
 
 
@@ -38,12 +37,3 @@ def sums_over(items: Ints, values: Floats) -> Floats:
                 break
             sums[line] += values[item]
     return sums
-
-
-@kernel
-def add_words(of_items: Entries, items: Ints, times: Floats, sums: Floats) -> None:
-    """Add each line's weights, so many times, to the sums of the master's rows."""
-    for line in range(len(items)):
-        for item in items[line]:
-            for entry in range(of_items.first[item], of_items.first[item + 1]):
-                sums[of_items.link[entry]] += times[line] * of_items.weight[entry]

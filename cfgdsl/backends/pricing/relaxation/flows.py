@@ -73,8 +73,9 @@ class Flows:
             return None
         words: list[list[Ints]] = [[] for _ in self._blocks]
         word_of = self._master.items.word_of
-        for (block,), (items,), times in ((*each.column[:2], each.times) for each in self._takes):
-            words[block] += [word_of(block, items)] * times
+        for column, times in self._takes:
+            block = column.block[0]
+            words[block] += [word_of(block, column.items[0])] * times
         for block, items in zip(self.columns.block, self.columns.items, strict=True):
             size, own = self._blocks[block].size, words[block]
             if len(own) < size:

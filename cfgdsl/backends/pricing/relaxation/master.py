@@ -14,11 +14,11 @@ import numpy as np
 from cfgdsl.arrays import Bools, Floats, Ints, Longs
 from cfgdsl.backends import work
 from cfgdsl.backends.pricing.instance import Instance
-from cfgdsl.backends.pricing.linking import filtered, with_link
+from cfgdsl.backends.pricing.linking import add_word, filtered, with_link
 from cfgdsl.backends.pricing.lp.basis import AT_LOW, BASIC
 from cfgdsl.backends.pricing.lp.program import LinearProgram, Optimum
 from cfgdsl.backends.pricing.parameters import MASTER
-from cfgdsl.backends.pricing.relaxation.columns import Columns, add_words, joined, sums_over
+from cfgdsl.backends.pricing.relaxation.columns import Columns, sums_over
 from cfgdsl.backends.pricing.relaxation.decisions import (
     Aggregate,
     Ban,
@@ -94,11 +94,10 @@ class Master:
 
         self._insert(0, self.integers.costs, self.integers.entries)
         self._insert(self._first_word, self.secants.costs, self.secants.entries(0))
-        sides = links.low, links.high, np.zeros(len(blocks))
-        low, high, sizes = (np.flatnonzero(np.isfinite(each)) for each in sides)
-        self._add_artificials(np.append(low, self.first_block_row + sizes), high)
         sizes = np.array([block.size for block in blocks])
         self._usual_bounds = np.stack([np.append(side, sizes) for side in links[:2]])
+        has_low, has_high = np.isfinite(self._usual_bounds[0]), np.isfinite(links.high)
+        self._add_artificials(np.flatnonzero(has_low), np.flatnonzero(has_high))
         self.decide(())
 
     @property
@@ -157,11 +156,7 @@ class Master:
         first = self.first_aggregate_row
         row_of = {aggregate: row for row, aggregate in enumerate(self.aggregates, first)}
         self.row_bounds = bounds = np.empty((2, first + len(row_of)))
-        bounds[:, :first], bounds[0, first:], bounds[1, first:] = (
-            self._usual_bounds,
-            -np.inf,
-            np.inf,
-        )
+        bounds[:, :first], bounds[:, first:] = self._usual_bounds, [[-np.inf], [np.inf]]
         for each in decisions:
             _tighten(bounds[:, row_of[each.aggregate]], each.low, each.high)
 
@@ -176,16 +171,13 @@ class Master:
         self.is_refuted |= bool((self.tied_sides[..., 0] > self.tied_sides[..., 1]).any())
 
     def _take(self, takes: Sequence[Take]) -> None:
-        self.takes = takes
-        self.taken_cost = 0.0
+        self.takes, self.taken_cost, sums = takes, 0.0, np.zeros(self.rows)
+        for column, times in takes:
+            add_word(self._of_items, column.items[0], float(times), sums)
+            self.taken_cost += float(times * column.cost[0])
         if takes:
-            taken = joined([each.column for each in takes])
-            times = np.array([each.times for each in takes], dtype=np.float64)
-            sums = np.zeros(self.rows)
-            add_words(self._of_items, taken.items, times, sums)
             self.row_bounds -= sums
-            self.taken_cost = float(times @ taken.cost)
-            work.spend(2 * work.CALL + 4 * taken.items.size)
+            work.spend(2 * work.CALL + 4 * sum(each.column.items.size for each in takes))
 
     def _usable_words(self) -> Bools:
         words = self.words
