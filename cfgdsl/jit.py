@@ -55,6 +55,8 @@ def _compiled(function: Function, **options: bool) -> Function:
     dispatcher = numba.njit(nogil=True, pipeline_class=Compiler, **_OPTIONS, **options)(function)
     if dispatcher is not function:  # as it is under NUMBA_DISABLE_JIT
         dispatcher._cache = _KernelCache(function)
+        # No kernel needs another package's extensions, which Numba would seek in all of them.
+        dispatcher._compilation_chain_init_hook = lambda: None
     return cast(Function, dispatcher)
 
 

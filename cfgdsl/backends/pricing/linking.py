@@ -6,14 +6,18 @@ from cfgdsl.arrays import Floats, Ints, Longs
 from cfgdsl.backends.rows import Entries
 from cfgdsl.jit import kernel
 
+_STRETCH = 64  # of items, passed over at once if they are in no link, as most arcs are
+
 
 @kernel
 def priced(costs: Floats, entries: Entries, duals: Floats) -> Floats:
     """Each item's cost, less what the links pay for it."""
     prices = costs.copy()
-    for item in range(len(costs)):
-        for entry in range(entries.first[item], entries.first[item + 1]):
-            prices[item] -= duals[entries.link[entry]] * entries.weight[entry]
+    for start in range(0, len(costs), _STRETCH):
+        end = min(start + _STRETCH, len(costs))
+        for item in range(start, end if entries.first[start] < entries.first[end] else start):
+            for entry in range(entries.first[item], entries.first[item + 1]):
+                prices[item] -= duals[entries.link[entry]] * entries.weight[entry]
     return prices
 
 

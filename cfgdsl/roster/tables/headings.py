@@ -100,16 +100,26 @@ class Guess(NamedTuple):
 @functools.lru_cache(maxsize=4096)
 def guess(heading: str) -> Guess | None:
     """What a heading such as 'nurse_id' or 'Leave Start' stands for."""
-    if re.search(
-        "[0-9]{2}", heading.partition("(")[0]
-    ):  # a date or a time, of which there are many
-        return None
+    if re.search("[0-9]{2}", heading.partition("(")[0]):
+        return None  # a date or a time, of which there are many
     whole = key(heading[:60]).replace("_", "")
     for spelling in (whole, key(heading[:60].partition("(")[0]).replace("_", "")):
         for doubt, (meaning, form) in enumerate(_FORMS):
-            if spelling and re.fullmatch(form, spelling):
+            if _may_fit(spelling, form) and re.fullmatch(form, spelling):
                 return Guess(doubt, meaning)
     return None
+
+
+def _may_fit(spelling: str, form: str) -> bool:
+    """To compile every form would take longer than to read a small table."""
+    words = _words_in(form)
+    return "[" in form or (spelling.startswith(words) and spelling.endswith(words))
+
+
+@functools.cache
+def _words_in(form: str) -> tuple[str, ...]:
+    """Each run of letters, and what is left of it without an optional last one."""
+    return (*re.findall("[a-z]+", form), *re.findall(r"[a-z]+(?=[a-z]\?)", form))
 
 
 def meaning(heading: str) -> str:
@@ -124,5 +134,5 @@ def is_count(heading: str) -> bool:
 
 def without_need(heading: str) -> str:
     """'early' for 'early_required' or 'Early staff'."""
-    affix = f"({_NEEDED}|{_HEADS}|shift|count)"
-    return re.sub(f"^({affix}_)+|(_{affix})+$", "", key(heading[:60]))
+    name, affix = key(heading[:60]), f"({_NEEDED}|{_HEADS}|shift|count)"
+    return re.sub(f"^({affix}_)+|(_{affix})+$", "", name) if "_" in name else name

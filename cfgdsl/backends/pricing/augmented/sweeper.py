@@ -104,6 +104,6 @@ def _block_data(instance: Instance) -> Sequence[BlockData]:
             link_of = np.arange(len(instance.links.low), dtype=np.int32)
             link_of[links[links != NO_LINK]] = -1
             untied = filtered(untied, link_of)
-        parts = block.graph, block.costs, block.entries, untied, block.slots
+        parts = block.graph, block.bundles, block.costs, block.entries, untied, block.slots
         data.append(BlockData(*parts, links, units))
     return typed_list(data)

@@ -25,7 +25,8 @@ from cfgdsl.backends.pricing.augmented.links import (
     shift,
 )
 from cfgdsl.backends.pricing.ties import NO_LINK
-from cfgdsl.backends.pricing.words.graph import RowGraph, inside, trace
+from cfgdsl.backends.pricing.words.bundles import Bundles, quick_inside
+from cfgdsl.backends.pricing.words.graph import RowGraph, trace
 from cfgdsl.backends.pricing.words.limited import LimitDuals, RowLimits, cheapest_within, total_of
 from cfgdsl.backends.pricing.words.products import penalty, sides_at
 from cfgdsl.backends.rows import Entries, Integers
@@ -37,6 +38,7 @@ _MIXED_INTEGER_STEP = 2.0**-10
 
 class BlockData(NamedTuple):
     graph: RowGraph
+    bundles: Bundles
     costs: Floats
     entries: Entries
     untied: Entries  # without those of the ties
@@ -100,7 +102,7 @@ def sweep_until(
                 price = cheapest_within(block.graph, prices, warm, setting.effort, known, word)[1]
                 price -= 0.0 if mixes else _tie_penalties(block, warm.limits, word)
             else:
-                below = inside(block.graph, prices)
+                below = quick_inside(block.graph, block.bundles, prices)
                 price = below[block.graph.root]
                 trace(block.graph, below, word)
             state.costs[row] = price - _surcharge(prices, block.costs, word)

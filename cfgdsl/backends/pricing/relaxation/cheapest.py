@@ -1,4 +1,4 @@
-"""The kernel that prices every block, and writes its cheapest words as columns."""
+"""The kernels that price every block, and write words as columns."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,6 +7,7 @@ import numpy as np
 
 from cfgdsl.arrays import Floats, Ints, Longs
 from cfgdsl.backends.pricing.relaxation.columns import Columns
+from cfgdsl.backends.pricing.words.bundles import Bundles, quick_inside
 from cfgdsl.backends.pricing.words.graph import RowGraph, inside, trace, with_costs
 from cfgdsl.backends.pricing.words.limited import LimitDuals, cheapest_within, total_of
 from cfgdsl.jit import inlined, kernel
@@ -16,6 +17,7 @@ _DAMPING = 0.5  # of the reward on a word's literals, before the next word is so
 
 class PricedBlock(NamedTuple):
     graph: RowGraph
+    bundles: Bundles
     arc_items: Ints  # none in a block of one
     first_item: int
     slots: int
@@ -75,13 +77,19 @@ def _several_cheapest(
 ) -> float:
     """The cheapest word, then words that do well where those before do not. Gives the least."""
     graph, least = block.graph, np.inf
-    if len(block.arc_items):
+    has_arc_prices = False  # only a branch on an arc gives it a price other than its cost
+    for arc in range(len(block.arc_items)):
+        has_arc_prices |= request.prices[np.uint32(block.arc_items[arc])] != graph.cost[arc]
+    if has_arc_prices:
         of_arcs = np.empty(len(block.arc_items))
         for arc, item in enumerate(block.arc_items):
             of_arcs[arc] = request.prices[item]
         graph = with_costs(graph, of_arcs)
     for line in lines:
-        below = inside(graph, prices)
+        if has_arc_prices:
+            below = inside(graph, prices)
+        else:
+            below = quick_inside(graph, block.bundles, prices)
         least = min(least, below[graph.root])
         if least == np.inf:
             break
@@ -96,3 +104,17 @@ def _several_cheapest(
             prices[literal] += _DAMPING * max(costs[literal] - prices[literal], 0.0)
         found.cost[line] = cost
     return least
+
+
+@kernel
+def add_arcs(blocks: Sequence[PricedBlock], columns: Columns) -> None:
+    """After each word of a block of several rows, write the arcs of its cheapest derivation."""
+    for line, index in enumerate(columns.block):
+        block, items = blocks[index], columns.items[line]
+        if len(block.arc_items):
+            prices, word = np.full(block.graph.literals, np.inf), np.empty(block.slots, np.int32)
+            for slot in range(block.slots):
+                prices[items[slot] - block.first_item] = 0.0
+            below = quick_inside(block.graph, block.bundles, prices)
+            for place, arc in enumerate(trace(block.graph, below, word)):
+                items[block.slots + place] = block.arc_items[arc]

@@ -11,14 +11,13 @@ from cfgdsl.backends.lists import replace_item, typed_list
 from cfgdsl.backends.pricing.goal import Goal, StoppedError
 from cfgdsl.backends.pricing.instance import Instance
 from cfgdsl.backends.pricing.parameters import CORES, MASTER, REPAIR
-from cfgdsl.backends.pricing.relaxation.cheapest import PricedBlock, Request, price_blocks
+from cfgdsl.backends.pricing.relaxation.cheapest import PricedBlock, Request, add_arcs, price_blocks
 from cfgdsl.backends.pricing.relaxation.columns import Columns
 from cfgdsl.backends.pricing.relaxation.items import Items
 from cfgdsl.backends.pricing.words.block import Block
-from cfgdsl.backends.pricing.words.graph import inside, only_arcs, outside, through, trace
+from cfgdsl.backends.pricing.words.bundles import bundled, pass_length, quick_inside
+from cfgdsl.backends.pricing.words.graph import inside, only_arcs, outside, through
 from cfgdsl.backends.pricing.words.limited import limit_duals_of, relaxed_prices
-
-_NO_ITEMS = np.empty(0, np.int32)
 
 
 class Pricer:
@@ -32,23 +31,24 @@ class Pricer:
         self._limits = typed_list(self.limit_duals) if self.has_limits else None
         self._blocks = [self._priced_block(index) for index in range(len(instance.blocks))]
         self._listed = typed_list(self._blocks)
-        self._arcs = np.array([len(each.graph.head) for each in self._blocks], dtype=np.float64)
+        self._lengths = np.array([pass_length(*each[:2]) for each in self._blocks], np.float64)
         self._shared = [index for index, block in enumerate(instance.blocks) if block.size > 1]
         weights = np.where(self._is_limited, CORES.limited_weight, 1)
-        self.arcs = float(np.delete(self._arcs * weights, self._shared).sum())  # of single rows
+        arcs = weights * [len(each.graph.head) for each in self._blocks]
+        self.arcs = float(np.delete(arcs, self._shared).sum())  # of single rows
         self._allowed = np.ones(items.spare + 1, dtype=np.bool_)
         work.spend(work.CALL * (5 + 4 * len(self._blocks)))
 
     def _priced_block(self, index: int, live: Longs | None = None) -> PricedBlock:
         block, first = self.instance.blocks[index], int(self._items.first[index])
-        graph, arc_items = block.graph, _NO_ITEMS
-        if block.size > 1:
-            arcs = np.arange(len(graph.head)) if live is None else live
-            graph, arc_items = (
-                only_arcs(graph, arcs),
-                (first + graph.literals + arcs).astype(np.int32),
-            )
-        return PricedBlock(graph, arc_items, first, block.slots, len(self._ties[index].units))
+        graph, bundles = block.graph, block.bundles
+        if live is None:
+            live = np.arange(len(graph.head) if block.size > 1 else 0)
+        elif len(live) < len(graph.head):
+            bundles = bundled(graph := only_arcs(graph, live), block.slots)
+        arc_items = (first + graph.literals + live).astype(np.int32)
+        tied = len(self._ties[index].units)
+        return PricedBlock(graph, bundles, arc_items, first, block.slots, tied)
 
     def allow(self, allowed: Bools, tied_sides: Floats, sizes: Longs) -> None:
         """Price only words whose items are all allowed, and whose tied totals are within sides.
@@ -61,8 +61,8 @@ class Pricer:
             if (allowed[arcs] != self._allowed[arcs]).any():
                 block = self._blocks[index] = self._priced_block(index, allowed[arcs].nonzero()[0])
                 replace_item(self._listed, index, block)
-                self._arcs[index] = len(block.arc_items)
-                work.spend(4 * work.CALL + 6 * len(block.arc_items) * work.ARC)
+                self._lengths[index] = pass_length(block.graph, block.bundles)
+                work.spend(4 * work.CALL + 10 * len(block.arc_items) * work.ARC)
         self._allowed = allowed
         if tied_sides.size:
             for block, warm, sides in zip(self._blocks, self.limit_duals, tied_sides, strict=True):
@@ -71,7 +71,7 @@ class Pricer:
         self._wanted = wanted = np.minimum(sizes, MASTER.columns_per_round)
         self._first_line = np.concatenate([[0], wanted.cumsum()])
         self._blank = self._items.blank_columns(np.arange(len(wanted)).repeat(wanted))
-        self._passes = self._arcs * wanted * work.ARC
+        self._passes = self._lengths * wanted * work.ARC
         self._plain_work = work.CALL * (2 + wanted.sum() / 6) + self._passes @ ~self._is_limited
         self._parts: dict[int, list[Longs]] = {}
         work.spend(3 * work.CALL)
@@ -107,17 +107,16 @@ class Pricer:
         """From the block, the word and the cost of each. The decisions must allow them."""
         columns = self._items.blank_columns(np.array([block for block, _, _ in words]))
         for line, (index, padded, cost) in enumerate(words):
-            graph, arc_items, first, slots, tied = self._blocks[index]
+            *_, first, slots, tied = self._blocks[index]
             word = padded[:slots]
             columns.items[line, :slots], columns.cost[line] = word + first, round(cost)
             if tied:
                 columns.totals[line, :tied] = self._ties[index].totals(word)
-            if len(arc_items):
-                prices = np.full(graph.literals, np.inf)
-                prices[word] = 0.0
-                arcs = arc_items[trace(graph, inside(graph, prices), word)]
-                columns.items[line, slots : slots + len(arcs)] = arcs
-                work.spend(2 * work.CALL + len(arc_items) * work.ARC)
+        if self._shared:
+            add_arcs(self._listed, columns)
+            work.spend(
+                self._lengths[columns.block] @ np.isin(columns.block, self._shared) * work.ARC
+            )
         work.spend(len(words) * work.CALL / 3)
         return columns
 
@@ -128,14 +127,14 @@ class Pricer:
             dataclasses.replace(
                 block, size=size, costs=costs[first : first + graph.literals], graph=graph
             )
-            for block, size, (graph, _, first, _, _) in zip(
+            for block, size, (graph, _, _, first, _, _) in zip(
                 self.instance.blocks, sizes, self._blocks, strict=True
             )
         )
 
     def dearer_than(self, index: int, prices: Floats, limit: float) -> Longs:
         """The items of a block, not yet banned, that lie in no word priced `limit` or less."""
-        graph, arc_items, first, _, _ = self._blocks[index]
+        graph, bundles, arc_items, first, _, _ = self._blocks[index]
         of_literals = prices[first : first + graph.literals]
         if self._is_limited[index]:
             of_literals, constant = relaxed_prices(of_literals, self.limit_duals[index])
@@ -144,5 +143,8 @@ class Pricer:
         if len(arc_items):
             graph = graph._replace(cost=prices[arc_items])
             return arc_items[through(graph, inside(graph, of_literals)) > limit].astype(np.int64)
-        best = outside(graph, inside(graph, of_literals))[: graph.literals] + of_literals
+        best = (
+            outside(graph, quick_inside(graph, bundles, of_literals))[: graph.literals]
+            + of_literals
+        )
         return np.flatnonzero((best > limit) & (of_literals < np.inf)) + first

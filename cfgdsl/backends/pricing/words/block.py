@@ -11,6 +11,7 @@ import numpy as np
 
 from cfgdsl.arrays import Bools, Floats, Ints
 from cfgdsl.backends import work
+from cfgdsl.backends.pricing.words.bundles import Bundles, bundled, pass_length
 from cfgdsl.backends.pricing.words.graph import RowGraph, inside, restrict
 from cfgdsl.backends.pricing.words.limited import RowLimits
 from cfgdsl.backends.pricing.words.products import TOO_LARGE, Sides, penalty, with_limit
@@ -54,10 +55,14 @@ class Block:
         parts = zip(first[:-1], first[1:], sides.tolist(), strict=True)
         return [Total(literals[a:b], weights[a:b], Sides(*line)) for a, b, line in parts]
 
+    @cached_property
+    def bundles(self) -> Bundles:
+        return bundled(self.graph, self.slots)
+
     @property
     def pass_work(self) -> float:
         """What it takes to price the literals and trace the cheapest word."""
-        passes = len(self.graph.head) + self.graph.literals + 500
+        passes = pass_length(self.graph, self.bundles) + self.graph.literals + 500
         return passes * work.ARC + len(self.entries.link) * work.ENTRY
 
     @cached_property
