@@ -4,6 +4,7 @@ News carries the counted work of its sender, and is read once the reader has don
 that. So what a thread knows depends on no clock, and it waits only when it is far ahead.
 """
 
+import math
 import threading
 from collections import deque
 from collections.abc import Sequence
@@ -30,6 +31,7 @@ class Exchange(Generic[News]):
         self._moved = threading.Condition()
         self._timers = [Timer()] * threads
         self._traded_at = [0.0] * threads
+        self._awaited = math.inf  # a thread that is woken before then would only go back to sleep
         self._unread: list[list[deque[tuple[float, News]]]] = [
             [deque() for _sender in range(threads)] for _reader in range(threads)
         ]
@@ -52,8 +54,11 @@ class Exchange(Generic[News]):
                 if reader != thread:
                     unread[thread].append((now, news))
             self._traded_at[thread] = now
-            self._moved.notify_all()
+            if min(self._traded_at) >= self._awaited:
+                self._awaited = math.inf
+                self._moved.notify_all()
             while min(self._traded_at) < horizon and not (self._has_ended or self._run.finished):
+                self._awaited = min(self._awaited, horizon)
                 self._moved.wait(_SECONDS_BETWEEN_LOOKS)
             for sender, sent in enumerate(self._unread[thread]):
                 while sent and sent[0][0] <= horizon:

@@ -39,6 +39,7 @@ def filtered(entries: Entries, link_of: Ints) -> Entries:
 def with_link(entries: Entries, items: Longs, link: Longs | int) -> Entries:
     """These items, which rise, each add 1 to one more link."""
     ends = entries.first[items + 1]
-    added = np.bincount(items + 1, minlength=len(entries.first)).cumsum(dtype=np.int32)
+    gaps = np.diff(np.concatenate([[-1], items, [len(entries.first) - 1]]))
+    added = np.arange(len(gaps), dtype=np.int32).repeat(gaps)
     links, weights = np.insert(entries.link, ends, link), np.insert(entries.weight, ends, 1.0)
     return Entries(entries.first + added, links, weights)

@@ -82,7 +82,7 @@ class RepairParameters:
     stages: int = 10  # in which rho doubles
     rho_ceiling: float = 64  # a cycle gives up at this many times the rho at which rosters settle
     least_sweeps: int = 8  # while rho doubles,
-    hasty_sweeps: int = 3  # or this many to give the master a start, while other threads repair
+    hasty_sweeps: int = 3  # or this many in the first cycle, which only gives the master a start
     of_time_spent: float = 0.08  # rho takes at most this share of the time spent to double,
     of_time_left: float = 0.15  # and at most this share of the time left
     widest_cost_range: float = 1e4  # a cost this many times the usual one is as good as hard
@@ -121,7 +121,7 @@ class PortfolioParameters:
     """How threads and time are shared."""
 
     arcs_in_all_threads: int = 60_000_000  # each thread may hold a core, which copies the graphs
-    helpers_wait_seconds: float = 0.15  # a short solve is quicker with Python's lock to itself
+    helpers_wait_seconds: float = 0.7  # a small problem is mostly solved sooner by one thread
     neighbourhood_threads: int = 2  # they run much Python, so more would starve the proof
     many_links: int = 700  # with more, a bound is first sought without the master,
     links_per_second: int = 600  # for (links / this)³ seconds

@@ -34,6 +34,8 @@ class Portfolio:
             Incumbent(instance, decomposition, run, self._exchange, each) for each in range(threads)
         )
         self._is_alone, self._is_heavy = threads == 1, needs_cores(instance)
+        self._is_small = not self._is_heavy and len(instance.links.low) <= PORTFOLIO.many_links
+        self._helpers_wait = self._is_small * PORTFOLIO.helpers_wait_seconds
 
     def solve(self, search: Work) -> None:
         self._run.raise_bound(self._instance.round_up(self._instance.floor))
@@ -65,7 +67,7 @@ class Portfolio:
 
     def _help(self, number: int, rng: np.random.Generator) -> Work:
         incumbent = self._helpers[number]
-        spend(PORTFOLIO.helpers_wait_seconds * 1e9)  # as if it were ahead, so that it has to wait
+        spend(self._helpers_wait * 1e9)  # as if it were ahead, so that it has to wait
         yield
         improver = Improver(self._instance, incumbent, self._run, rng)
         is_mixed = number < PORTFOLIO.neighbourhood_threads
@@ -92,14 +94,21 @@ class Portfolio:
         is_shared = self._is_alone or len(instance.links.low) > PORTFOLIO.too_many_links
         yield from until(proof, lambda: not tree.is_at_root or (is_shared and is_slow()))
         yield from until(in_turns((proof, 1), (improving, 1)), lambda: not tree.is_at_root)
-        shares = [(proof, 1.0)]
-        if self._is_alone or improver.timer.seconds >= PORTFOLIO.very_slow_root_seconds:
-            shares.append((improving, PORTFOLIO.lone_repair_share))
-        yield from until(in_turns(*shares), lambda: incumbent.lead)
+        is_lone = self._is_alone or improver.timer.seconds >= PORTFOLIO.very_slow_root_seconds
+
+        def is_helped() -> bool:
+            return not is_lone and improver.timer.seconds >= self._helpers_wait
+
+        lone = (proof, 1.0), (improving, PORTFOLIO.lone_repair_share)
+        yield from until(chain(until(in_turns(*lone), is_helped), proof), lambda: incumbent.lead)
         if not incumbent.lead or self._is_past_limit(tree):
             return
-        share = PORTFOLIO.lone_dive_share if len(shares) > 1 else PORTFOLIO.dive_share
-        rest = chain(improver.dive(), in_turns(*shares, (improver.dives(), share)))
+        dives = improver.dives()
+        rest = chain(
+            improver.dive(),
+            until(in_turns(*lone, (dives, PORTFOLIO.lone_dive_share)), is_helped),
+            in_turns((proof, 1), (dives, PORTFOLIO.dive_share)),
+        )
         if len(windows := windows_of(instance)) > 1:
             by_day = DayByDay(instance, incumbent, self._run, rng).prove(windows)
             yield from in_turns((by_day, PORTFOLIO.day_share), (rest, 1))
@@ -112,10 +121,9 @@ class Portfolio:
     def _prepare(self, improver: Improver, improving: Work) -> Work:
         """A first roster and first duals, and both for longer where the master is large."""
         instance, links = self._instance, len(self._instance.links.low)
-        if not self._is_heavy and links <= PORTFOLIO.many_links:
-            if not self._is_alone:
-                yield from improver.repair.cycle(REPAIR.hasty_sweeps)
-            if self._is_alone or self._run.values is None:
+        if self._is_small:
+            yield from improver.repair.cycle(REPAIR.hasty_sweeps)
+            if self._run.values is None:
                 yield from improver.cycle(improver.repair)
             return
         if self._run.values is None and self._is_alone:
