@@ -6,7 +6,7 @@ import logging
 import os
 import pickle
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any, TypeVar, cast
 
 from cfgdsl import cache, stopwatch
@@ -36,6 +36,7 @@ _TOOLCHAIN = (
     cache.source_digest(inspect.getfile(Compiler)),
 )
 _SETTINGS_OF_NO_EFFECT = (cache.VARIABLE, "NUMBA_DEBUG_CACHE", "NUMBA_NUM_THREADS")
+_TYPES: dict[Hashable, Any] = {}
 
 
 def kernel(function: Function) -> Function:
@@ -57,7 +58,27 @@ def _compiled(function: Function, **options: bool) -> Function:
         dispatcher._cache = _KernelCache(function)
         # No kernel needs another package's extensions, which Numba would seek in all of them.
         dispatcher._compilation_chain_init_hook = lambda: None
+        dispatcher.typeof_pyval = _type_of
     return cast(Function, dispatcher)
+
+
+def _type_of(value: Any) -> Any:
+    """Numba works out each array's type anew for each kernel, which is much of a short solve."""
+    if (kind := _kind_of(value)) not in _TYPES:
+        _TYPES[kind] = (
+            numba.types.BaseTuple.from_types([*map(_type_of, value)], type(value))
+            if isinstance(value, tuple)
+            else numba.typeof(value)
+        )
+    return _TYPES[kind]
+
+
+def _kind_of(value: Any) -> Hashable:
+    if isinstance(value, tuple):
+        return type(value), *map(_kind_of, value)
+    if type(value) is np.ndarray:
+        return value.dtype, value.ndim, value.flags.num
+    return float if type(value) is float else cast(Hashable, numba.typeof(value))
 
 
 def inlined(function: Function) -> Function:

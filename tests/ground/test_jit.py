@@ -1,10 +1,16 @@
 """A kernel is kept between runs, until anything that it is built from changes."""
 
+import itertools
 import os
 import subprocess
 import sys
+from typing import NamedTuple
 
+import numba
+import numpy as np
 import pytest
+
+from cfgdsl import jit
 
 FILES = {
     "numbers_of_parts.py": "import numpy\nHUNDREDS = 100\nTABLE = numpy.array([1000])\nONES = 1",
@@ -63,3 +69,17 @@ def test_a_change_in_any_file_reaches_the_kernel(run, tmp_path):
     with open(tmp_path / "numbers_of_parts.py", "a") as file:
         file.write("\nUNUSED = 5")
     assert run() == (22222, False)
+
+
+def test_remembered_types_are_those_that_numba_gives():
+    class Pair(NamedTuple):
+        first: object
+        second: object
+
+    table, fixed = np.zeros((4, 4)), np.zeros(4)
+    fixed.flags.writeable = False
+    plain = [table, table.T, table[:, 0], table[0], fixed, table.astype(np.int32)]
+    plain += [1, 2**63, 1.0, True, None, np.int32(1)]
+    pairs = [*itertools.product(plain, repeat=2)]
+    for value in [*plain, *pairs, *map(Pair._make, pairs), Pair(Pair(1, table), 2.0)]:
+        assert jit._type_of(value) == numba.typeof(value)

@@ -114,9 +114,8 @@ class Pricer:
                 columns.totals[line, :tied] = self._ties[index].totals(word)
         if self._shared:
             add_arcs(self._listed, columns)
-            work.spend(
-                self._lengths[columns.block] @ np.isin(columns.block, self._shared) * work.ARC
-            )
+            parsed = columns.block[np.isin(columns.block, self._shared)]
+            work.spend(self._lengths[parsed].sum() * work.ARC)
         work.spend(len(words) * work.CALL / 3)
         return columns
 
