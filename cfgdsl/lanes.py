@@ -40,13 +40,15 @@ def _emits(function: Callable[..., Any], result: Any, *kinds: Any) -> Callable[[
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    if (signature.args[0].dtype, signature.args[0].layout) != (types.float64, "C"):
+        raise TypeError("lanes lie in a contiguous array of floats")
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     at = context.cast(builder, arguments[1], signature.args[1], types.intp)
     return builder.bitcast(builder.gep(array.data, [at]), _VECTOR.as_pointer())
 
 
 def load(values: Floats, at: int) -> Lanes:
-    """The array must be contiguous, and reach far enough: nothing checks."""
+    """The array must reach far enough: nothing checks."""
     return Lanes(values[at : at + LANES].copy())
 
 

@@ -82,7 +82,7 @@ class RepairParameters:
     stages: int = 10  # in which rho doubles
     rho_ceiling: float = 64  # a cycle gives up at this many times the rho at which rosters settle
     least_sweeps: int = 8  # while rho doubles,
-    hasty_sweeps: int = 3  # or this many in the first cycle, which only gives the master a start
+    hasty_sweeps: int = 3  # or this many to give the master a start, if other threads will repair
     of_time_spent: float = 0.08  # rho takes at most this share of the time spent to double,
     of_time_left: float = 0.15  # and at most this share of the time left
     widest_cost_range: float = 1e4  # a cost this many times the usual one is as good as hard

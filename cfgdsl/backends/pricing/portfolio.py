@@ -122,8 +122,9 @@ class Portfolio:
         """A first roster and first duals, and both for longer where the master is large."""
         instance, links = self._instance, len(self._instance.links.low)
         if self._is_small:
-            yield from improver.repair.cycle(REPAIR.hasty_sweeps)
-            if self._run.values is None:
+            if not self._is_alone:
+                yield from improver.repair.cycle(REPAIR.hasty_sweeps)
+            if self._is_alone or self._run.values is None:
                 yield from improver.cycle(improver.repair)
             return
         if self._run.values is None and self._is_alone:

@@ -1,5 +1,7 @@
 """A pass over bundles of arcs, against a pass over single ones."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
@@ -76,3 +78,10 @@ def test_pricing_heeds_a_price_on_an_arc_which_the_bundles_do_not_know(shop):
     after, found = pricer.columns(prices, np.array([np.inf]), 0)
     assert after[0] < before[0] - 900
     assert arc in found.items[0]
+
+
+def test_blocks_share_bundles_just_while_they_share_a_graph(shop):
+    (block,) = shop[0].blocks
+    assert dataclasses.replace(block, size=1).bundles is block.bundles
+    dearer = dataclasses.replace(block, graph=block.graph._replace(cost=block.graph.cost + 1))
+    assert dearer.bundles.costs.min() == block.bundles.costs.min() + 1

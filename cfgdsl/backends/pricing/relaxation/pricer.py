@@ -31,11 +31,12 @@ class Pricer:
         self._limits = typed_list(self.limit_duals) if self.has_limits else None
         self._blocks = [self._priced_block(index) for index in range(len(instance.blocks))]
         self._listed = typed_list(self._blocks)
-        self._lengths = np.array([pass_length(*each[:2]) for each in self._blocks], np.float64)
+        arcs = np.array([len(each.graph.head) for each in self._blocks], dtype=np.float64)
+        quick = [pass_length(each.graph, each.bundles) for each in self._blocks]
+        self._lengths = np.where(self._is_limited, arcs, quick)  # of one pass
         self._shared = [index for index, block in enumerate(instance.blocks) if block.size > 1]
         weights = np.where(self._is_limited, CORES.limited_weight, 1)
-        arcs = weights * [len(each.graph.head) for each in self._blocks]
-        self.arcs = float(np.delete(arcs, self._shared).sum())  # of single rows
+        self.arcs = float(np.delete(arcs * weights, self._shared).sum())  # of single rows
         self._allowed = np.ones(items.spare + 1, dtype=np.bool_)
         work.spend(work.CALL * (5 + 4 * len(self._blocks)))
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from cfgdsl.arrays import Bools, Floats, Ints
 from cfgdsl.backends import work
-from cfgdsl.backends.pricing.words.bundles import Bundles, bundled, pass_length
+from cfgdsl.backends.pricing.words.bundles import Bundles, Bundling, pass_length
 from cfgdsl.backends.pricing.words.graph import RowGraph, inside, restrict
 from cfgdsl.backends.pricing.words.limited import RowLimits
 from cfgdsl.backends.pricing.words.products import TOO_LARGE, Sides, penalty, with_limit
@@ -39,6 +39,11 @@ class Block:
     entries: Entries
     graph: RowGraph
     limits: RowLimits  # those not built into the graph; only a block of one has any
+    _bundling: Bundling | None = None  # a field, so that `replace` hands it on
+
+    def __post_init__(self) -> None:
+        if self._bundling is None or self._bundling.graph is not self.graph:
+            object.__setattr__(self, "_bundling", Bundling(self.graph, self.slots))
 
     @property
     def width(self) -> int:
@@ -55,15 +60,17 @@ class Block:
         parts = zip(first[:-1], first[1:], sides.tolist(), strict=True)
         return [Total(literals[a:b], weights[a:b], Sides(*line)) for a, b, line in parts]
 
-    @cached_property
+    @property
     def bundles(self) -> Bundles:
-        return bundled(self.graph, self.slots)
+        assert self._bundling
+        return self._bundling.bundles
 
     @property
     def pass_work(self) -> float:
         """What it takes to price the literals and trace the cheapest word."""
-        passes = pass_length(self.graph, self.bundles) + self.graph.literals + 500
-        return passes * work.ARC + len(self.entries.link) * work.ENTRY
+        graph, is_limited = self.graph, len(self.limits.sides) > 0
+        steps = len(graph.head) if is_limited else pass_length(graph, self.bundles)
+        return (steps + graph.literals + 500) * work.ARC + len(self.entries.link) * work.ENTRY
 
     @cached_property
     def has_arc_costs(self) -> bool:

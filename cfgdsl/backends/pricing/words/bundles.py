@@ -4,6 +4,7 @@ A grammar applies each rule at start after start, and the nodes of those starts 
 numbers. So where an arc derives h from l and r, another mostly derives h + 1 from l + 1 and r + 1.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +59,7 @@ def bundled(graph: RowGraph, slots: int) -> Bundles:
             and costs[bundle * LANES + lane] == np.inf
             and ready <= first_arc[bundle]
         ):
+            # Most graphs without runs show it at once, after the choices among literals.
             if count == min(room, graph.literals + arc // _LEAST_ARCS_EACH):
                 count = 0
                 break
@@ -102,3 +104,14 @@ def quick_inside(graph: RowGraph, bundles: Bundles, prices: Floats) -> Floats:
 def pass_length(graph: RowGraph, bundles: Bundles) -> int:
     """The steps of `quick_inside`, each about as dear as one arc."""
     return len(bundles.nodes) or len(graph.head)
+
+
+class Bundling:
+    """A graph's bundles, made when they are first needed. All blocks with the graph share them."""
+
+    def __init__(self, graph: RowGraph, slots: int) -> None:
+        self.graph, self._slots = graph, slots
+
+    @cached_property
+    def bundles(self) -> Bundles:
+        return bundled(self.graph, self._slots)

@@ -195,24 +195,25 @@ def with_diagram(graph: RowGraph, diagram: Diagram, literal_of: Ints, capacity: 
     """
     nothing, states = graph.literals, len(diagram.first_arc) - 1
     product = _blank(graph, capacity)
-    copy_of = {(nothing, -1, -1): nothing}  # by node, entry state and exit state
     # Each node's copies form a chain, and so do those of them that share an entry state.
     newest = np.full(graph.nodes, -1, np.int64)
-    newest_from = {(nothing, -1): nothing}
+    newest_from = {-1: -1}  # by node and entry state, as one number
     copies = [(-1, -1, -1, -1)] * (nothing + 1)  # entry, exit, and the next copy in each chain
     arcs = 0
 
     def newest_copy(node: int, entry: int) -> int:
         # Numba types the result of `get` as optional, even with a default.
-        return newest_from[node, entry] if (node, entry) in newest_from else -1  # noqa: SIM401
+        key = node * states + entry
+        return newest_from[key] if key in newest_from else -1  # noqa: SIM401
 
     def derive(node: int, entry: int, exit_: int, first: int, second: int, cost: float) -> None:
-        if (node, entry, exit_) not in copy_of:
-            older = newest_copy(node, entry)
-            copy_of[node, entry, exit_] = newest_from[node, entry] = len(copies)
+        copy = older = newest_copy(node, entry)
+        while copy >= 0 and copies[copy][1] != exit_:
+            copy = copies[copy][3]
+        if copy < 0:
             copies.append((entry, exit_, newest[node], older))
-            newest[node] = len(copies) - 1
-        product.head[arcs], product.cost[arcs] = copy_of[node, entry, exit_], cost
+            copy = newest[node] = newest_from[node * states + entry] = len(copies) - 1
+        product.head[arcs], product.cost[arcs] = copy, cost
         product.left[arcs], product.right[arcs] = first, second
 
     if len(literal_of) > capacity:
@@ -237,7 +238,6 @@ def with_diagram(graph: RowGraph, diagram: Diagram, literal_of: Ints, capacity: 
                 arcs += 1
                 second = copies[second][3]
             first = next_first
-    root = len(copies)
-    if (graph.root, 0, states - 1) in copy_of:
-        root = copy_of[graph.root, 0, states - 1]
+    root = newest_copy(graph.root, 0)
+    root = root if root >= 0 else len(copies)
     return _filled(product, len(copies) + 1, root, arcs)
